@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from feapost.api.field_names import DETAILS, chosen, field_names, overload_names
 from feapost.core.cycles import assess as cycle
-from feapost.core.pair.fields import detail_fields, working_only
+from feapost.core.pair.fields import PLANE_FIELDS, detail_fields, only
 from feapost.materials.factors import Factors
 from feapost.materials.material import Material
 from feapost.model.arrays import Floats
@@ -31,6 +32,7 @@ def assess(
     overload: Overload = "all",
     preload: ArrayLike | None = None,
     details: bool = False,
+    fields: Iterable[str] | None = None,
     threads: int | None = None,
 ) -> Assessment:
     """Safety factors for the cycle between two stress fields.
@@ -38,7 +40,8 @@ def assess(
     `high` and `low` are (n, 6) arrays in MPa, as xx yy zz xy yz xz, with a row for the same node
     in the same place. A row with a NaN has no stress, and is NaN in every result. `details` adds
     the partial factors nσ and nτ and the normals of the σ = 0 planes. `preload` is one more such
-    array, which is added to both. The other keywords are the keys of a pipeline's [method].
+    array, which is added to both. With `fields`, such as ["safety_factor"], only those named are
+    computed and kept. The other keywords are the keys of a pipeline's [method].
 
     >>> steel = Material(fatigue_limit=300, shear_fatigue_limit=180, psi_sigma=0.15, psi_tau=0.075)
     >>> bending = np.array([[150.0, 0, 0, 0, 0, 0]])
@@ -56,6 +59,7 @@ def assess(
         overload=overload,
         preload=preload,
         details=details,
+        fields=fields,
         threads=threads,
     )
 
@@ -72,6 +76,7 @@ def assess_cycle(
     overload: Overload = "all",
     preload: ArrayLike | None = None,
     details: bool = False,
+    fields: Iterable[str] | None = None,
     threads: int | None = None,
 ) -> Assessment:
     """As `assess`, for a cycle of two or more (n, 6) load cases.
@@ -91,18 +96,23 @@ def assess_cycle(
     if held is not None:
         stresses = [np.add(stress, held, dtype=np.float64) for stress in stresses]
     method = _method(criteria, mean_stress, compressive_credit, cap, overload)
+    searched = overload_names(strength, method, held is not None)
+    offered = field_names(strength, method, len(stresses), held is not None, details)
+    names = offered if fields is None else chosen(fields, offered)
     tell(cycle.objections(strength, method))
     if overload == "working" and held is None:
         tell(['overload="working" holds nothing without a preload: the whole stress is scaled.'])
+    working = details and not set(DETAILS).isdisjoint(names)
+    wanted = None if fields is None else [*names, *(PLANE_FIELDS if working else ())]
     with using_threads(threads):
-        fields = cycle.assess_cycle(stresses, strength, reduction, method, working=details)
-        if held is not None or overload == "amplitude":
+        found = cycle.assess_cycle(stresses, strength, reduction, method, working, wanted)
+        if not set(searched).isdisjoint(names):
             from feapost.core.cycles.overload import overload_fields
 
-            fields |= overload_fields(stresses, held, strength, reduction, method)
-    if details:
-        fields |= detail_fields(fields, cap, ("partial_factors", "zero_planes"))
-    return Assessment({name: x for name, x in fields.items() if not working_only(name)})
+            found |= overload_fields(stresses, held, strength, reduction, method)
+    if working:
+        found |= detail_fields(found, cap, ("partial_factors", "zero_planes"))
+    return Assessment(only(found, names), left_out=[name for name in offered if name not in names])
 
 
 def _strength(material: Material, factors: Factors | None) -> tuple[Strength, Reduction]:

@@ -1,6 +1,7 @@
 """The choice of criteria, and the result of applying them."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, cast
 
@@ -100,11 +101,17 @@ class Method:
 class Assessment:
     """Result arrays, one row a node. Each is an attribute with the name that it has in the VTU."""
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, fields: Fields, *, left_out: Collection[str] = ()) -> None:
         self.fields = cast(dict[str, Floats], fields)
+        self._left_out = tuple(left_out)
 
     def __getattr__(self, name: str) -> Floats:
         fields = self.__dict__.get("fields", {})
+        if name in self.__dict__.get("_left_out", ()):
+            raise AttributeError(
+                f"'{name}' was not asked for: this result has only {', '.join(fields)}. "
+                "Add it to fields, or leave fields out."
+            )
         if name not in fields:
             raise AttributeError(f"This result has no '{name}'. It has: {', '.join(fields)}.")
         return fields[name]
@@ -113,4 +120,5 @@ class Assessment:
         return [*super().__dir__(), *self.fields]
 
     def __repr__(self) -> str:
-        return f"<Assessment of {len(self.safety_factor)} nodes: {', '.join(self.fields)}>"
+        nodes = len(next(iter(self.fields.values()), ()))
+        return f"<Assessment of {nodes} nodes: {', '.join(self.fields)}>"

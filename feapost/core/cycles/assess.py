@@ -1,12 +1,12 @@
 """Assess one load cycle, of two or more cases, by the selected criteria."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from feapost.core.criteria.protocol import PathCriterion, path_criterion
 from feapost.core.pair.driver import part_of
-from feapost.core.pair.fields import FieldKernel, capped_factor
+from feapost.core.pair.fields import FieldKernel, capped_factor, only
 from feapost.model.arrays import Fields, Floats, Ints
 from feapost.model.criteria import CRITERIA
 from feapost.model.errors import InputError
@@ -32,13 +32,19 @@ def assess_cycle(
     reduction: Reduction,
     method: Method,
     working: bool = False,
+    wanted: Collection[str] | None = None,
 ) -> Fields:
     """The float32 result fields for (n, 6) arrays in MPa. A node with a NaN is NaN in all of them.
 
     With more than two cases, each criterion's fields are those of its own worst pair. `working`
-    adds the intermediate `plane_…` values and each criterion's `pair_…`.
+    adds the intermediate `plane_…` values and each criterion's `pair_…`. With `wanted`, only
+    those of the fields are returned that it names, and what none of them needs is left undone.
     """
-    kernel = FieldKernel(strength, method, reduction.residual_stress, working)
+    governed = wanted is None or "safety_factor" in wanted
+    witness: FieldName = "safety_factor" if governed else "birger_amplitude"  # of what is NaN
+    kept = None if wanted is None else {*wanted, witness}
+    of_kernel = kept if len(cases) == 2 else None
+    kernel = FieldKernel(strength, method, reduction.residual_stress, working, of_kernel)
     k_sigma, k_tau = (np.atleast_1d(k) for k in (reduction.k_sigma, reduction.k_tau))
     for k in (k_sigma, k_tau):
         if len(k) not in (1, len(cases[0])) or not np.all((k > 0) & (k < np.inf)):
@@ -46,19 +52,20 @@ def assess_cycle(
     if len(cases) == 2:
         fields = _of_pair(cases[0], cases[1], kernel, k_sigma, k_tau)
     else:
-        fields = _of_worst_pairs(cases, strength, method, kernel, reduction, working)
+        fields = _of_worst_pairs(cases, strength, method, kernel, reduction, working, kept)
     for name in method.selected(strength):
-        if CRITERIA[name].whole_path:
+        own = {factor_of(name), *(term.name for term in CRITERIA[name].fields)}
+        if CRITERIA[name].whole_path and (governed or own.intersection(wanted or ())):
             module = path_criterion(name, method.compressive_credit)
-            terms = _of_path(module, cases, strength, reduction)
+            terms = _of_path(module, cases, strength, reduction, kept)
             factor = capped_factor(terms.pop("utilisation"), method.cap)
-            if np.any(np.isnan(factor) & ~np.isnan(fields["safety_factor"])):
+            if np.any(np.isnan(factor) & ~np.isnan(fields[witness])):
                 # It would pass for a node without stress, and drop out of the verdict.
                 raise FloatingPointError(f"{name} gave no number for a node that has a stress")
             fields |= {factor_of(name): factor, **terms}
-            if CRITERIA[name].governs:
+            if CRITERIA[name].governs and governed:
                 fields["safety_factor"] = np.minimum(fields["safety_factor"], factor)
-    return fields
+    return only(fields, wanted)
 
 
 def _of_pair(
@@ -109,10 +116,15 @@ def reduction_of(reduction: Reduction, rows: slice | Ints) -> Reduction:
 
 
 def _of_path(
-    module: PathCriterion, cases: Sequence[Floats], strength: Strength, reduction: Reduction
+    module: PathCriterion,
+    cases: Sequence[Floats],
+    strength: Strength,
+    reduction: Reduction,
+    wanted: Collection[str] | None,
 ) -> Fields:
     def work(rows: slice) -> Fields:
-        return module.utilisation(_stacked(cases, rows), strength, reduction_of(reduction, rows))
+        terms = module.utilisation(_stacked(cases, rows), strength, reduction_of(reduction, rows))
+        return only(terms, wanted) | {"utilisation": terms["utilisation"]}
 
     return fields_by_span(work, len(cases[0]), _PATH_SPAN)
 
@@ -124,6 +136,7 @@ def _of_worst_pairs(
     kernel: FieldKernel,
     reduction: Reduction,
     working: bool,
+    wanted: Collection[str] | None,
 ) -> Fields:
     from feapost.core.cycles.load_path import LoadPath
     from feapost.core.cycles.worst_pair import PairSearch, tensors_of
@@ -164,6 +177,6 @@ def _of_worst_pairs(
         fields["nonproportionality"] = path.nonproportionality
         for values in fields.values() if path.unusable.any() else ():
             values[path.unusable] = np.nan
-        return fields
+        return only(fields, wanted)
 
     return fields_by_span(work, len(cases[0]), _PATH_SPAN)

@@ -42,8 +42,9 @@ _LARGEST_SQUARE = np.float32(LARGEST_STRESS**2)
 _NAN = np.float32(np.nan)
 
 # The coefficients; the cap; 1 for each of Birger, Gough–Pollard and static that governs; the rows
-# to store; and how many of these, at the front, are utilisations to be stored as factors.
-Settings = tuple[Coefficients, Single, tuple[Single, ...], Ints, int]
+# to store; how many of these, at the front, are utilisations to be stored as factors; and whether
+# more than Birger's and Gough–Pollard's utilisations are wanted.
+Settings = tuple[Coefficients, Single, tuple[Single, ...], Ints, int, bool]
 
 
 @stage
@@ -93,7 +94,7 @@ def assess_nodes(
     first_column: int,
 ) -> None:
     """One of `doubles` and `singles` is empty, so that one compiled kernel serves both types."""
-    c, cap, weights, rows, factors = settings
+    c, cap, weights, rows, factors, described = settings
     nodes = (len(doubles[0]) + len(singles[0])) // 6
     least = ONE / cap
     wide, narrow = on_stack(WIDE_SIZE, np.float64), on_stack(NARROW_SIZE, np.float32)
@@ -119,7 +120,7 @@ def assess_nodes(
         _fetch_targets(out, first_column + start)
         gough_pollard(narrow, c)
         _fetch_ahead(doubles, start, 3)
-        if factors:  # the search for a worst pair wants neither these nor any factor
+        if described:  # the search for a worst pair wants none of these
             static(wide, narrow, c)
             describe_planes(narrow)
             if c.with_mises_range:
@@ -150,7 +151,7 @@ class PairKernel:
     """The kernel, set up for one material, method and choice of output rows.
 
     The rows of `factors` are utilisations that come out as capped safety factors. Those of `values`
-    follow them, as they are. Without `factors`, only BIRGER and GOUGH_POLLARD can be asked for.
+    follow them, as they are.
     """
 
     def __init__(
@@ -169,6 +170,7 @@ class PairKernel:
             tuple(np.float32(name in selected) for name in ("birger", "gough_pollard", "static")),
             np.array([*factors, *values], np.int64),
             len(factors),
+            not {*factors, *values} <= {BIRGER, GOUGH_POLLARD},
         )
 
     def fill(

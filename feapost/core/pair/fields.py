@@ -37,12 +37,23 @@ _WORKING: dict[FieldName, tuple[int, int]] = {
     "plane_utilisation": (block.PLANE_UTILISATION, 4),
     "plane_critical": (block.CRITICAL_PLANE, 1),
 }
+PLANE_FIELDS = tuple(_WORKING)
 
 
 class FieldKernel(PairKernel):
-    """A pair kernel whose rows are the result fields; with `working`, the `plane_…` rows too."""
+    """A pair kernel whose rows are the result fields; with `working`, the `plane_…` rows too.
 
-    def __init__(self, strength: Strength, method: Method, residual: float, working: bool) -> None:
+    With `wanted`, it has only those of them that are named there.
+    """
+
+    def __init__(
+        self,
+        strength: Strength,
+        method: Method,
+        residual: float,
+        working: bool,
+        wanted: Collection[str] | None = None,
+    ) -> None:
         factors: dict[FieldName, int] = {"safety_factor": block.GOVERNING}
         factors |= {
             factor_of(name): _UTILISATIONS[name]
@@ -50,6 +61,9 @@ class FieldKernel(PairKernel):
             if name in _UTILISATIONS
         }
         values = _VALUES | (_WORKING if working else {})
+        if wanted is not None:
+            factors = {name: row for name, row in factors.items() if name in wanted}
+            values = {name: row for name, row in values.items() if name in wanted}
         rows = [first + k * block.BLOCK for first, count in values.values() for k in range(count)]
         super().__init__(strength, method, residual, list(factors.values()), rows)
         self._widths = dict.fromkeys(factors, 1) | {name: row[1] for name, row in values.items()}
@@ -62,6 +76,17 @@ class FieldKernel(PairKernel):
             fields[name] = out[row] if width == 1 else out[row : row + width].T
             row += width
         return fields
+
+
+def pair_field_names(strength: Strength, method: Method) -> list[str]:
+    """The result fields of a `FieldKernel`."""
+    own = [factor_of(name) for name in method.selected(strength) if name in _UTILISATIONS]
+    return ["safety_factor", *own, *_VALUES]
+
+
+def only(fields: Fields, wanted: Collection[str] | None) -> Fields:
+    """Those of the fields that are wanted. None wants all."""
+    return fields if wanted is None else {name: x for name, x in fields.items() if name in wanted}
 
 
 def capped_factor(utilisation: Floats, cap: float) -> Floats:
