@@ -23,7 +23,7 @@ from tests.cli.batches import batch, column, factors, model, trouble, until
 from tests.support import STEEL, STEEL_TOML, command, refusal, tension, write_csv
 
 dask = pytest.importorskip("dask")
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 
 OVER = ("--over", "runs/*.frd", "-m", "steel.toml")
 
@@ -45,6 +45,37 @@ def shared(tmp_path_factory):
 
 def impatient(seconds=1):
     return dask.config.set({"distributed.comm.timeouts.connect": f"{seconds}s"})
+
+
+def waiting_for_workers(seconds):
+    return dask.config.set({"distributed.scheduler.no-workers-timeout": f"{seconds}s"})
+
+
+@contextlib.contextmanager
+def empty_cluster():
+    """Its workers are threads of this process, which start quickly."""
+    with distributed.LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,
+    ) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def adaptive():
+    with empty_cluster() as cluster, waiting_for_workers(60):
+        cluster.adapt(minimum=0, maximum=2, interval="50ms", wait_count=2)
+        yield cluster
+
+
+def until_empty(cluster):
+    until(lambda: not cluster.scheduler.workers)
 
 
 def reversed_load(result):
@@ -174,17 +205,86 @@ def test_a_job_that_kills_its_workers_and_then_a_cluster_that_is_gone(folder, mo
 
         for process in cluster.processes[1:]:
             process.kill()
-        with impatient():
+        with waiting_for_workers(1):
             assert "has had no worker" in refusal("batch", *arguments, "--csv", "table.csv")
         assert not Path("table.csv").exists()
 
-        monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "1s")
+        monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT", "1s")
         rows = batch("--over", "runs/fine.frd", *arguments[2:], "--force", status=2)
         assert "has had no worker" in rows["runs/fine.frd"]["message"]  # for its chunks
 
         threading.Timer(0.5, cluster.scheduler.kill).start()
         with impatient(2):
             assert "does not answer" in refusal("batch", *arguments)
+
+
+def test_a_cluster_that_scales_from_zero_before_each_stage(adaptive, samples):
+    tables = {
+        "cases": {"all": [str(samples / "shaft" / "shaft.frd")]},
+        "gost": {"roughness_rz": 6.3, "gradient": "mesh", "diameter": 100},
+    }
+    settings, stages = load_settings(None, tables, "steel-45"), []
+    spread = on_cluster(adaptive.scheduler_address, 2000)
+
+    def from_zero(assessor, stage, gradient):
+        until_empty(adaptive)
+        stages.append(stage)
+        return spread(assessor, stage, gradient)
+
+    assert execute(settings, spread=from_zero).summary == execute(settings).summary
+    assert stages == ["amplitudes", "fields"]
+
+
+def test_the_commands_start_a_cluster_from_zero(adaptive):
+    model("runs/a.frd", 100)
+    there = ("--scheduler", adaptive.scheduler_address)
+    command("run", "runs/a.frd", "-m", "steel.toml", "-o", "a.vtu", *there)
+    until_empty(adaptive)
+    assert factors(batch(*OVER, *there)) == {"runs/a.frd": 3}  # as chunks
+    until_empty(adaptive)
+    model("runs/b.frd", 200)
+    assert factors(batch(*OVER, *there)) == {"runs/a.frd": 3, "runs/b.frd": 1.5}
+
+
+def test_a_worker_that_comes_after_all_had_left_is_checked_too(adaptive, monkeypatch):
+    stamps = stamps_of([model("a.frd", 100)])
+    with contextlib.closing(Cluster(adaptive.scheduler_address)) as cluster:
+        answers = cluster.answers([(key, os.getpid, stamps) for key in range(3)], most=1)
+        for key in range(2):
+            assert next(answers) == (key, os.getpid())
+            until_empty(adaptive)
+        Path("a.frd").unlink()
+        with pytest.raises(ClusterError, match=r"worker tcp://127\S+ does not see a.frd"):
+            next(answers)
+        until_empty(adaptive)
+        monkeypatch.setattr("feapost.commands.cluster.scheduler.__version__", "99")
+        with pytest.raises(ClusterError, match="and this is 99"):
+            list(cluster.answers([(1, os.getpid, {})]))
+
+
+def test_a_worker_may_take_longer_than_the_scheduler_and_the_wait_is_told(caplog):
+    with (
+        empty_cluster() as late,
+        impatient(),
+        contextlib.closing(Cluster(late.scheduler_address)) as cluster,
+    ):
+        queue = threading.Thread(
+            target=lambda: (until(lambda: "has had no worker" in caplog.text), late.scale(1))
+        )
+        queue.start()
+        assert list(cluster.answers([(1, os.getpid, {})])) == [(1, os.getpid())]
+        queue.join()
+    assert "has had no worker for" in caplog.text
+    assert "waits there for up to 30 min" in caplog.text
+
+
+def test_a_scheduler_with_its_own_limit_on_the_wait():
+    model("a.frd", 100)
+    with contextlib.ExitStack() as stack:
+        with waiting_for_workers(0.3):
+            address = stack.enter_context(empty_cluster()).scheduler_address
+        message = refusal("run", "a.frd", "-m", "steel.toml", "--scheduler", address)
+    assert "has had no worker" in message
 
 
 @pytest.mark.parametrize("listening", [False, True])

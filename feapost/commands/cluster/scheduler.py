@@ -13,10 +13,14 @@ from typing import Any
 
 from feapost._version import __version__
 from feapost.model.errors import FeapostError, SettingsError
-from feapost.runtime.progress import progress
+from feapost.runtime.progress import log, progress
 from feapost.runtime.stamps import Stamps
 
 _SECONDS_TO_TIDY = 2
+_SECONDS_WITHOUT_A_WORKER = 1800  # a batch system's queue may take long
+_SECONDS_BETWEEN_REMINDERS = 300
+_BACKLOG = 16  # calls that wait for a worker: an adaptive cluster starts and grows by them
+_WAIT_LONGER = "DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT=8h"
 
 Request = tuple[Any, Callable[[], Any], Stamps]  # a key, a call, and the files that it needs
 
@@ -41,28 +45,38 @@ def require_dask(address: str) -> None:
 
 def _entry_point() -> Callable[[str, bytes], tuple[str, Any]]:
     """A local function travels as code. So the scheduler needs no feapost, and a worker can say
-    which version it has before it unpacks anything of ours."""
+    which version it has before it unpacks anything of ours. Every call checks its worker, which
+    may have joined a moment ago."""
 
     def feapost_task(version: str, packed: bytes) -> tuple[str, Any]:
+        worker = importlib.import_module("distributed").get_worker().address
         try:
             found = f"feapost {importlib.import_module('feapost._version').__version__}"
         except ImportError:
             found = "no feapost"
         if found != f"feapost {version}":
-            return f"has {found}, and this is {version}. Install the same version there.", None
+            advice = "Install the same version there."
+            return f"The worker {worker} has {found}, and this is {version}. {advice}", None
         call, files = pickle.loads(packed)
         if missing := [path for path in files if not path.exists()]:
             return (
-                f"does not see {missing[0]}. Every worker needs the files at the same paths, "
-                "on a shared file system."
+                f"The worker {worker} does not see {missing[0]}. Every worker needs the files at "
+                "the same paths, on a shared file system."
             ), None
         return "", call()
 
     return feapost_task
 
 
+def _spoken(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
+
+
 class Cluster:
-    """A connection on which nothing waits for ever. Its patience is Dask's connect timeout."""
+    """A connection on which nothing waits for ever.
+
+    Its patience with the scheduler is Dask's connect timeout. A worker may take much longer.
+    """
 
     def __init__(self, address: str) -> None:
         require_dask(address)
@@ -74,7 +88,11 @@ class Cluster:
         self._patience = dask.utils.parse_timedelta(
             dask.config.get("distributed.comm.timeouts.connect")
         )
-        self._threads = 0
+        limit = dask.config.get("distributed.scheduler.no-workers-timeout", None)
+        self._longest_wait = dask.utils.parse_timedelta(limit) or max(
+            self._patience, _SECONDS_WITHOUT_A_WORKER
+        )
+        self._threads, self._checked, self._staffed, self._reminders = 0, 0.0, 0.0, 0
         self._client: Any = None
 
         async def connect() -> None:
@@ -92,7 +110,6 @@ class Cluster:
         except BaseException:
             self.close()
             raise
-        self._checked = self._staffed = time.monotonic()
 
     def _serve(self) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop):  # cancels what is left at the end
@@ -129,16 +146,28 @@ class Cluster:
             return
         workers = self._ask(lambda: self._client.scheduler.ncores())
         self._threads, self._checked = sum(workers.values()), time.monotonic()
+        waited = self._checked - self._staffed
         if self._threads:
-            self._staffed = self._checked
-        elif self._checked > self._staffed + self._patience:
-            raise ClusterError(
-                f"The scheduler at {self._address} has had no worker for {self._patience:g} s. "
-                f"Start one with `dask worker {self._address}`."
+            self._staffed, self._reminders = self._checked, 0
+        elif waited > self._longest_wait:
+            raise self._unstaffed()
+        elif waited > self._patience + self._reminders * _SECONDS_BETWEEN_REMINDERS:
+            self._reminders += 1
+            log.warning(
+                f"The scheduler at {self._address} has had no worker for {_spoken(waited)}. "
+                f"The work waits there for up to {_spoken(self._longest_wait)}. Unless the cluster "
+                f"starts its own workers, start one with `dask worker {self._address}`."
             )
-        else:
+        elif not self._reminders:
             progress("Waiting for a worker")
-            time.sleep(0.2)
+
+    def _unstaffed(self) -> ClusterError:
+        return ClusterError(
+            f"The scheduler at {self._address} has had no worker for "
+            f"{_spoken(time.monotonic() - self._staffed)}. Start one with "
+            f"`dask worker {self._address}`. If they wait in a queue, set {_WAIT_LONGER}: here, "
+            "and for the scheduler if it has a limit of its own."
+        )
 
     def _submit(self, request: Request) -> Future[Any]:
         _, call, stamps = request
@@ -150,8 +179,7 @@ class Cluster:
             try:
                 refusal, answer = await self._client.gather(task)
                 if refusal:
-                    holders = await self._client.scheduler.who_has(keys=[key])
-                    raise ClusterError(f"The worker {' '.join(holders[key])} {refusal}")
+                    raise ClusterError(refusal)
                 return answer
             finally:
                 task.release()
@@ -163,7 +191,8 @@ class Cluster:
     ) -> Iterator[tuple[Any, Any]]:
         """Each key with what its call returned, or with a `WorkerLost`, as soon as it is known.
 
-        At most two calls for each of the cluster's threads are under way, which bounds the memory.
+        Two calls for each of the cluster's threads are under way, and a backlog. That bounds the
+        memory.
         """
         suspects = []
         for request, answer in self._stream(iter(requests), most):
@@ -177,12 +206,14 @@ class Cluster:
 
     def _stream(self, waiting: Iterator[Request], most: int | None) -> Iterator[tuple[Any, Any]]:
         from distributed import KilledWorker
+        from distributed.scheduler import NoValidWorkerError, NoWorkerError
 
+        self._staffed, self._reminders = time.monotonic(), 0
         running: dict[Future[Any], Request] = {}
         request = next(waiting, None)
         while request or running:
             self._watch()
-            while request and self._threads and len(running) < (most or 2 * self._threads):
+            while request and len(running) < (most or 2 * self._threads + _BACKLOG):
                 running[self._submit(request)] = request
                 request = next(waiting, None)
             for future in wait(running, 0.5, FIRST_COMPLETED).done:
@@ -190,6 +221,8 @@ class Cluster:
                     answer = future.result()
                 except KilledWorker:
                     answer = WorkerLost("Every worker that took this work died.")
+                except (NoWorkerError, NoValidWorkerError):  # the scheduler's own limit
+                    raise self._unstaffed() from None
                 except (CancelledError, OSError):
                     raise self._silent() from None
                 except Exception:
