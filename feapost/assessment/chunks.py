@@ -10,12 +10,13 @@ import numpy as np
 from feapost.assessment.mesh_assessor import MeshAssessor
 from feapost.assessment.zone_assessor import ZoneAssessor, ZoneResult
 from feapost.assessment.zones import Zoning
-from feapost.model.arrays import Fields, Floats, Ints, Mask
+from feapost.model.arrays import Fields, Floats, Ints, Mask, count_nan
 from feapost.model.errors import SettingsError
 from feapost.model.mesh import Mesh
 from feapost.model.method import Method
 from feapost.runtime.progress import progress
 from feapost.runtime.spans import fields_by_span
+from feapost.runtime.spill import computed
 
 if TYPE_CHECKING:
     from feapost.assessment.distance.treatment import Treatment
@@ -27,6 +28,11 @@ Stage = Literal["amplitudes", "fields", "bounds", "marked"]
 Spread = Callable[[MeshAssessor, Stage, Floats | None], Fields]
 
 
+def is_final(assessor: MeshAssessor, stage: Stage) -> bool:
+    """Whether the fields of a stage are the result, of which no row is replaced later."""
+    return stage == "fields" and assessor.spec.method.critical_distance is None
+
+
 def on_threads(chunk_size: int | None = None) -> Spread:
     def spread(assessor: MeshAssessor, stage: Stage, gradient: Floats | None) -> Fields:
         count = assessor.loads.mesh.node_count
@@ -35,7 +41,8 @@ def on_threads(chunk_size: int | None = None) -> Spread:
             progress(f"Assessing {count} nodes", nodes.start / count)
             return getattr(assessor, stage)(nodes, None if gradient is None else gradient[nodes])
 
-        return fields_by_span(work, count, chunk_size or assessor.chunk_size)
+        span = chunk_size or assessor.chunk_size
+        return fields_by_span(work, count, span, is_final(assessor, stage))
 
     return spread
 
@@ -120,6 +127,10 @@ def assess(assessor: MeshAssessor, spread: Spread, needed: Needed | None = None)
     return finish(spread(assessor, "fields", gradient))
 
 
+def _where_known(values: Floats, factor: Floats) -> Floats:
+    return values + factor * 0
+
+
 def _finished(
     assessor: MeshAssessor, gradient: Floats | None, no_gradient: dict[str, Mask], fields: Fields
 ) -> AssessedMesh:
@@ -132,11 +143,11 @@ def _finished(
 
         distance = treat(assessor, fields, in_scope)
     if gradient is not None:
-        fields["stress_gradient"] = gradient + factor * 0
+        fields["stress_gradient"] = computed(_where_known, gradient, factor)
     if in_scope is not None:
-        fields["in_scope"] = in_scope + factor * 0
+        fields["in_scope"] = computed(_where_known, in_scope, factor)
         factor = np.where(in_scope, factor, np.float32(np.nan))
-    if np.isnan(factor).all():
+    if count_nan(factor) == len(factor):
         raise SettingsError(
             "No node with a stress is left in [scope], so nothing can be assessed. Widen the scope."
         )

@@ -59,5 +59,5 @@ def command(
 
         spread = on_cluster(scheduler, chunk_size)
     with using_threads(threads):
-        summary = execute(settings, chunk_size, spread).summary
+        summary = execute(settings, chunk_size, spread, returns_fields=False).summary
     conclude(summary, run_lines(summary, every_hot_spot=values["output__hot_spots"] is not None))

@@ -10,6 +10,7 @@ from feapost.assessment.spec import AssessmentSpec
 from feapost.commands.safeguards import safeguarded
 from feapost.model.errors import SettingsError
 from feapost.model.outcome import RunOutcome
+from feapost.runtime.spill import spilling_beside
 from feapost.runtime.stamps import Stamps
 from feapost.settings.pipeline import Settings
 from feapost.verdict.given import Given
@@ -26,13 +27,16 @@ def execute(
     *,
     stamps: Stamps | None = None,
     own: Collection[Path] = (),
+    returns_fields: bool = True,
 ) -> RunOutcome:
     """Read, assess and write. The chunks run on this process's threads unless `spread` is given.
 
     `stamps` holds the files as the caller saw them, and gains every other that is read. The outputs
-    in `own` are replaced whatever they hold.
+    in `own` are replaced whatever they hold. A caller that takes only the summary says so with
+    `returns_fields`: a large model's arrays then wait on disk.
     """
-    with safeguarded(settings, stamps, own) as guard:
+    beside = None if returns_fields else next(iter(settings.outputs.values()), None)
+    with safeguarded(settings, stamps, own) as guard, spilling_beside(beside):
         if "cycles" in settings.outputs and not settings.loading.history:
             raise SettingsError("cycles (--cycles) needs a [history]: this run counts no cycles.")
         # These load numba, which takes long enough for a kill to fall within it.

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feapost.model.arrays import Floats, Ints
+from feapost.model.arrays import Floats, Ints, rows_where
 from feapost.model.errors import InputError
 from feapost.model.mesh import Mesh
 from feapost.runtime.jit import inline, kernel
@@ -27,6 +27,7 @@ _NEIGHBOURS = (12, 100)
 # In `basins`, a node names a lower node of its basin, or is the basin's bottom:
 _BOTTOM = -1
 _LOOSE = -2  # a bottom that no link has reached
+# While basins are joined, the bottoms are numbered instead: −1, −2, …
 _SPENT = -1  # in `hubs`: the star cannot join two basins
 
 
@@ -59,13 +60,14 @@ def find_hot_spots(mesh: Mesh, factor: Floats, count: int, below: float) -> Ints
         basins.fill(_LOOSE)
         links = [_cell_stars(mesh, factor, level)]
         _descend(*links[0], factor, level, basins)
-        loose = np.flatnonzero((basins == _LOOSE) & (factor < level))
+        loose = _bottoms(basins, factor, level, _LOOSE)
         if len(loose):
             neighbours = neighbours or _neighbour_search(mesh, factor)
             for reach in _NEIGHBOURS:
                 links.append(neighbours(loose[basins[loose] < 0], reach))
                 _descend(*links[-1], factor, level, basins)
         spots = _distinct_bottoms(links, factor, level, basins)[:count]
+        del links  # before the next level makes its own
         # Nodes above the margin of the last spot cannot change the list.
         if len(spots) == count and float(factor[spots[-1]]) * (1 + PROMINENCE) < float(level):
             break
@@ -77,7 +79,11 @@ def local_minima(mesh: Mesh, factor: Floats, below: float) -> Ints:
     factor, limit = np.ascontiguousarray(factor, np.float32), np.float32(min(below, 1e38))
     basins = np.full(mesh.node_count, _LOOSE, np.int32)
     _descend(*_cell_stars(mesh, factor, limit), factor, limit, basins)
-    return np.flatnonzero((basins < 0) & (factor < limit))
+    return _bottoms(basins, factor, limit)
+
+
+def _bottoms(basins: Ints, factor: Floats, limit: np.float32, kind: int = _BOTTOM) -> Ints:
+    return rows_where(lambda basin, value: (basin <= kind) & (value < limit), basins, factor)
 
 
 def _levels(factor: Floats, limit: np.float32) -> list[np.float32]:
@@ -123,16 +129,17 @@ def _neighbour_search(mesh: Mesh, factor: Floats) -> Callable[[Ints, int], _Star
 
 def _distinct_bottoms(links: list[_Stars], factor: Floats, limit: np.float32, basins: Ints) -> Ints:
     """Join the basins that are not distinct, and rank the bottoms of the rest."""
-    bottoms = np.flatnonzero((basins < 0) & (factor < limit))
-    heights, beyond = np.empty(len(basins), np.float32), np.empty(len(basins), np.int32)
+    bottoms = _bottoms(basins, factor, limit)
     while True:
-        heights[bottoms] = np.inf
+        basins[bottoms] = -1 - np.arange(len(bottoms))
+        heights = np.full(len(bottoms), np.inf, np.float32)
+        beyond = np.empty(len(bottoms), np.int32)
         for stars in links:
             _find_passes(*stars, factor, limit, basins, heights, beyond)
-        spilling = bottoms[heights[bottoms] < np.inf]
-        if len(spilling) == 0:
+        spilling = heights < np.inf
+        if not spilling.any():
             return bottoms[np.argsort(factor[bottoms], kind="stable")]
-        _join(spilling, beyond, factor, basins)
+        _join(bottoms[spilling], beyond[spilling], factor, basins)
         bottoms = bottoms[basins[bottoms] < 0]
 
 
@@ -196,7 +203,7 @@ def _find_passes(
     heights: Floats,
     beyond: Ints,
 ) -> None:
-    """At each bottom, note the basin's lowest pass within its margin, and the basin beyond it."""
+    """By each bottom's number, note its lowest pass within the margin, and the basin beyond."""
     for star in range(len(hubs)):
         hub = hubs[star]
         if hub == _SPENT:
@@ -214,14 +221,15 @@ def _find_passes(
             for bottom, other in ((here, there), (there, here)):
                 if height <= factor[bottom] * (1 + PROMINENCE):
                     hubs[star] = hub
-                    if height < heights[bottom]:
-                        heights[bottom], beyond[bottom] = height, other
+                    number = -1 - basins[bottom]
+                    if height < heights[number]:
+                        heights[number], beyond[number] = height, other
 
 
 @kernel
 def _join(spilling: Ints, beyond: Ints, factor: Floats, basins: Ints) -> None:
-    for bottom in spilling:
-        here, there = _bottom_of(basins, np.int32(bottom)), _bottom_of(basins, beyond[bottom])
+    for k in range(len(spilling)):
+        here, there = _bottom_of(basins, np.int32(spilling[k])), _bottom_of(basins, beyond[k])
         if _is_lower(factor, here, there):
             basins[there] = here
         elif here != there:

@@ -7,7 +7,7 @@ import numpy as np
 from feapost.geometry.probes import cell_nodes, face_normals, free_sides, side_keys
 from feapost.geometry.topology import FACES
 from feapost.geometry.traction import norm, traction
-from feapost.model.arrays import Floats, Ints
+from feapost.model.arrays import Floats, Ints, taken
 from feapost.model.mesh import Cell, Mesh
 
 Read = Callable[[Ints], Floats]  # the tensors at rows of any shape
@@ -49,12 +49,12 @@ def blind_walls(mesh: Mesh, factor: Floats, read: Read, most: int) -> Ints:
         walls = walls[np.abs(one - other) <= 10 * _EQUAL * one]
     if len(walls) == 0:
         return np.empty(0, np.int64)
-    extent = np.linalg.norm(np.ptp(mesh.points[walls[:, 0, ::2]], axis=(0, 1)))
+    extent = np.linalg.norm(np.ptp(taken(mesh.points, walls[:, 0, ::2]), axis=(0, 1)))
     walls = walls[np.argsort(factor[walls[:, 0]].min(axis=1), kind="stable")[:most]]
     stress = read(walls)
     size = norm(stress).max(axis=(1, 2))
     equal = norm(stress[:, 0] - stress[:, 1]).max(axis=1) <= _EQUAL * size
-    points = mesh.points[walls].astype(np.float64)
+    points = taken(mesh.points, walls).astype(np.float64)
     normals = face_normals(mesh.points, walls[:, 0])
     thickness = np.abs(((points[:, 1] - points[:, 0]).mean(axis=1) * normals).sum(axis=1))
     length = np.linalg.norm(np.ptp(points[:, 0], axis=1), axis=1)

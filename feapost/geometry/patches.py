@@ -7,7 +7,7 @@ import numpy as np
 
 from feapost.geometry.boundary import cells_of
 from feapost.geometry.surface import select_cells, touching
-from feapost.model.arrays import Ints
+from feapost.model.arrays import Ints, taken
 from feapost.model.mesh import Mesh
 
 RINGS = 3
@@ -49,8 +49,8 @@ def patches_round(mesh: Mesh, rows: Sequence[int], rings: int = RINGS) -> list[P
         chosen, own = np.flatnonzero(ring < rings), known[inside].astype(np.int64)
         part = select_cells(near, chosen)
         local = Mesh(
-            mesh.node_ids[own],
-            mesh.points[own],
+            taken(mesh.node_ids, own),
+            taken(mesh.points, own),
             part.types,
             part.offsets,
             np.searchsorted(own, part.nodes).astype(np.int32),

@@ -7,7 +7,7 @@ import numpy as np
 from feapost.geometry.boundary import cells_of, sides_of
 from feapost.geometry.surface import touching
 from feapost.geometry.topology import FACES, Sides
-from feapost.model.arrays import Floats, Ints, Mask
+from feapost.model.arrays import Floats, Ints, Mask, taken
 from feapost.model.mesh import Mesh
 
 _SMOOTH = 0.8  # the mean squared cosine between a node's sides and their common normal
@@ -45,7 +45,7 @@ def unit(vectors: Floats) -> Floats:
 
 
 def face_normals(points: Floats, corners: Ints) -> Floats:
-    a, b, c, d = points[corners.T].astype(np.float64)
+    a, b, c, d = taken(points, corners.T).astype(np.float64)
     return unit(np.cross(c - a, d - b))
 
 
@@ -88,7 +88,7 @@ def surface_probes(mesh: Mesh, rows: Ints) -> Probes:
     if sides is FACES:
         normals = face_normals(mesh.points, corners)
     else:
-        along = mesh.points[corners[:, 1]] - mesh.points[corners[:, 0]]
+        along = taken(mesh.points, corners[:, 1]) - taken(mesh.points, corners[:, 0])
         normals = unit(np.cross(along, (0.0, 0.0, 1.0)))
     whole = normals.any(axis=1)
     at, normals, on_shell = at[whole], normals[whole], on_shell[whole]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from feapost.geometry.nearness import nodes_near
-from feapost.model.arrays import Ints, Mask
+from feapost.model.arrays import Ints, Mask, mask_of
 from feapost.model.errors import SettingsError, suggest
 from feapost.model.mesh import Mesh
 
@@ -94,10 +94,14 @@ class Selection:
             chosen = _mask(rows, mesh.node_count)
         elif self.box is not None:
             corners = np.sort(np.reshape(self.box, (2, 3)), axis=0).astype(mesh.points.dtype)
-            chosen = np.all((mesh.points >= corners[0]) & (mesh.points <= corners[1]), axis=1)
+            chosen = mask_of(
+                lambda x: np.all((x >= corners[0]) & (x <= corners[1]), axis=1), mesh.points
+            )
         else:
             sphere = np.asarray(self.sphere)
-            chosen = np.linalg.norm(mesh.points - sphere[:3], axis=1) <= sphere[3]
+            chosen = mask_of(
+                lambda x: np.linalg.norm(x - sphere[:3], axis=1) <= sphere[3], mesh.points
+            )
         if not np.any(chosen):
             raise SettingsError(f"The {self} holds no node.{self._extent(mesh)}")
         return np.asarray(chosen)

@@ -26,6 +26,7 @@ from feapost.model.doubts import Doubt
 from feapost.model.fields import FieldName
 from feapost.model.mesh import Mesh
 from feapost.runtime.progress import progress
+from feapost.runtime.spill import let_go_of_all
 from feapost.settings.cases import CycleSpec, LoadSpec
 from feapost.settings.history import HistorySpec
 from feapost.settings.sources import Source
@@ -150,6 +151,7 @@ def assemble_loads(spec: LoadSpec) -> Loads:
     matching.join_to_mesh(streams, mesh, meshed, has_coordinates)
     with_stress, layers = matching.coverage(streams, mesh, meshed)
     matching.check_parts(streams, layers)
+    let_go_of_all()
     return Loads(
         mesh=mesh,
         has_coordinates=has_coordinates,

@@ -1,12 +1,10 @@
 """The stress sets that the cases name, each opened once."""
 
-import numpy as np
-
 from feapost.loads.doubts import frame_doubts
 from feapost.loads.files import Opener, OpenFile
 from feapost.loads.selectors import select_sets
 from feapost.loads.stress_set import MODE_SHAPES, Stream
-from feapost.model.arrays import Ints
+from feapost.model.arrays import Ints, same
 from feapost.model.doubts import Doubt
 from feapost.model.errors import InputError
 from feapost.model.method import MOST_CASES
@@ -22,7 +20,7 @@ class SharedIds:
     def share(self, stream: Stream) -> None:
         ids = stream.records.node_ids
         for known in self._known:
-            if known is ids or np.array_equal(known, ids):
+            if same(known, ids):
                 stream.join(known, None)
                 return
         self._known.append(ids)

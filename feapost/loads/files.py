@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from feapost.model.arrays import highest, lowest
 from feapost.model.doubts import Doubt
 from feapost.model.errors import InputError
 from feapost.model.mesh import Mesh
@@ -12,6 +13,7 @@ from feapost.model.results import ResultFile
 from feapost.model.units import MM_PER, MPA_PER
 from feapost.readers import open_result, require_file
 from feapost.readers.instances import checked_instances, in_assembly
+from feapost.runtime.spill import computed
 from feapost.settings.sources import Origin, Source
 
 _DEFAULTS = {"stress_unit": "MPa", "length_unit": "mm"}
@@ -56,13 +58,15 @@ class OpenFile:
         if mesh is None or mesh.node_count == 0:
             return None
         scale = MM_PER[self.length_unit]
-        if max(mesh.points.max(), -mesh.points.min()) > _FARTHEST / scale:
+        if max(highest(mesh.points), -lowest(mesh.points)) > _FARTHEST / scale:
             row = int(np.abs(mesh.points).max(axis=1).argmax())
             raise InputError(
                 f"{self.file.path}: node {mesh.node_ids[row]} is more than {_FARTHEST:g} mm from "
                 "the origin. The file is damaged: write it again."
             )
-        return mesh if scale == 1 else replace(mesh, points=mesh.points * scale)
+        if scale == 1:
+            return mesh
+        return replace(mesh, points=computed(lambda points: points * scale, mesh.points))
 
 
 class Opener:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from feapost.loads.files import OpenFile
-from feapost.model.arrays import Ints
+from feapost.model.arrays import Ints, pieces, same
 from feapost.model.errors import InputError
 from feapost.model.instances import LABELS, bases_of
 from feapost.model.mesh import Mesh, rows_of
@@ -37,6 +37,7 @@ def shared_mesh(files: list[OpenFile], given: OpenFile | None) -> tuple[Mesh | N
         if mesh.cell_count and (over_deck or not chosen[0].cell_count):
             chosen, other = other, chosen
         _check_same_mesh(*chosen, *other)
+        del mesh, other  # before the next is read
     return (chosen[0] if chosen else None), meshed
 
 
@@ -45,18 +46,19 @@ def _check_same_mesh(mesh: Mesh, path: Path, other: Mesh, other_path: Path) -> N
     differ = f"The meshes of {path} and {other_path} differ"
     if other.node_count != mesh.node_count and (other.cell_count or not mesh.cell_count):
         raise InputError(f"{differ}: {mesh.node_count} and {other.node_count} nodes. {_SAME_MESH}")
-    rows: Ints | slice = slice(None)
-    if not np.array_equal(mesh.node_ids, other.node_ids):
-        rows = found = rows_of(mesh.node_ids, other.node_ids)
+    points = mesh.points
+    if not same(mesh.node_ids, other.node_ids):
+        found = rows_of(mesh.node_ids, other.node_ids)
         if found.min() < 0:
             node = other.node_ids[found.argmin()]
             raise InputError(f"{differ}: only the second has node {node}. {_SAME_MESH}")
-    gaps = np.abs(mesh.points[rows] - other.points)
-    if gaps.max() > _TOLERANCE * np.abs(mesh.points).max():
-        row = gaps.argmax() // 3
-        here, there = (
-            ", ".join(f"{x:g}" for x in p[row]) for p in (mesh.points[rows], other.points)
-        )
+        points = points[found]
+    gap = max(
+        np.abs(points[rows] - other.points[rows]).max() for rows in pieces(points, other.points)
+    )
+    if gap > _TOLERANCE * max(np.abs(mesh.points[rows]).max() for rows in pieces(mesh.points)):
+        row = np.abs(points - other.points).argmax() // 3
+        here, there = (", ".join(f"{x:g}" for x in p[row]) for p in (points, other.points))
         raise InputError(
             f"{differ}: node {other.node_ids[row]} is at ({here}) and at ({there}) mm. "
             f"{_SAME_MESH} If only the unit differs, give length_unit."
@@ -94,7 +96,7 @@ class RowMap:
     @classmethod
     def between(cls, mesh_ids: Ints, row_ids: Ints) -> "RowMap | None":
         """None where row i is simply node i."""
-        if np.array_equal(mesh_ids, row_ids):
+        if same(mesh_ids, row_ids):
             return None
         nodes = rows_of(mesh_ids, row_ids)
         starts = np.cumsum(np.bincount(nodes + 1, minlength=len(mesh_ids) + 1))

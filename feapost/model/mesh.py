@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from feapost.model.arrays import Floats, Ints
+from feapost.model.arrays import Floats, Ints, ascending
 from feapost.model.errors import InputError
 from feapost.model.instances import bases_of, candidates, node_name
 
@@ -83,7 +83,7 @@ def rows_of(ids: Ints, wanted: Ints) -> Ints:
     """Where each of `wanted` stands in the unique `ids`; -1 where it does not."""
     if len(ids) == 0:
         return np.full(np.shape(wanted), -1, np.int64)
-    order = None if np.all(ids[1:] > ids[:-1]) else np.argsort(ids, kind="stable")
+    order = None if ascending(ids) else np.argsort(ids, kind="stable")
     rows = np.minimum(np.searchsorted(ids, wanted, sorter=order), len(ids) - 1)
     if order is not None:
         rows = order[rows]

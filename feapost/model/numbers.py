@@ -2,15 +2,20 @@
 
 import numpy as np
 
-from feapost.model.arrays import Floats, Mask
+from feapost.model.arrays import Floats, Mask, pieces
 
 
 def worst_row(values: Floats, among: Mask | None = None, highest: bool = False) -> int | None:
     """The first row with the lowest (or highest) value that is not NaN; None if there is none."""
-    if among is not None:
-        values = np.where(among, values, np.float32(np.nan))
-    worst = (np.fmax if highest else np.fmin).reduce(values, initial=np.nan)
-    return None if np.isnan(worst) else int(np.argmax(values == worst))
+    row, worst = None, np.nan
+    for rows in pieces(values):
+        some = values[rows]
+        if among is not None:
+            some = np.where(among[rows], some, np.float32(np.nan))
+        own = (np.fmax if highest else np.fmin).reduce(some)
+        if not np.isnan(own) and (row is None or (own > worst if highest else own < worst)):
+            row, worst = rows.start + int(np.argmax(some == own)), own
+    return row
 
 
 def exact(value: float | np.floating) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from feapost.assessment.chunks import AssessedMesh
-from feapost.model.arrays import Mask
+from feapost.model.arrays import Mask, mask_of
 from feapost.model.errors import SettingsError
 from feapost.model.fields import factor_of
 from feapost.model.numbers import worst_row
@@ -16,7 +16,7 @@ from feapost.verdict.requirements import Requirement
 
 def low_cycle_gaps(assessed: AssessedMesh) -> Mask:
     """The nodes in scope that need a low-cycle assessment and lack its data."""
-    gaps = assessed.fields["low_cycle"] == LACKS_DATA
+    gaps = mask_of(lambda flags: flags == LACKS_DATA, assessed.fields["low_cycle"])
     return gaps if assessed.in_scope is None else gaps & assessed.in_scope
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from feapost.assessment.chunks import AssessedMesh
 from feapost.assessment.zone_assessor import ZoneAssessor
 from feapost.loads.assembly import Loads
+from feapost.model.arrays import count_nan, highest, lowest, pieces
 from feapost.model.criteria import CRITERIA
 from feapost.model.fields import factor_of
 from feapost.model.numbers import worst_row
@@ -23,7 +24,7 @@ from feapost.verdict.requirements import requirements, under_general_gate
 
 def result_notes(loads: Loads, gate: Gate, assessed: AssessedMesh, critical: HotSpot) -> list[str]:
     fields, notes = assessed.fields, distance_notes(assessed)
-    without = int(np.isnan(fields["safety_factor"]).sum())
+    without = count_nan(fields["safety_factor"])
     if without:
         notes.append(
             f"{without} of {assessed.mesh.node_count} nodes have no stress. They are NaN in the "
@@ -103,9 +104,10 @@ def settings_notes(given: Iterable[str], gate: Gate, assessed: AssessedMesh) -> 
         if region.part is None and region.min_safety_factor is None:
             notes.append(f"[[region]] '{region.name}' has no effect: it changes nothing.")
     numbers = assessed.mesh.cell_materials
-    if numbers is not None and len(numbers) and np.ptp(numbers) and len(assessed.assessors) == 1:
+    if numbers is not None and len(assessed.assessors) == 1 and lowest(numbers) < highest(numbers):
+        found = np.unique(np.concatenate([np.unique(numbers[rows]) for rows in pieces(numbers)]))
         notes.append(
-            f"The model has the material numbers {', '.join(map(str, np.unique(numbers)[:10]))}, "
+            f"The model has the material numbers {', '.join(map(str, found[:10]))}, "
             "all assessed as one material. A [[region]] with material_number gives each its own."
         )
     if "birger" not in assessed.assessors[0].criteria.names:

@@ -10,7 +10,7 @@ from feapost._version import __version__
 from feapost.assessment.chunks import AssessedMesh
 from feapost.assessment.worst_result import LIFE_FIELDS
 from feapost.loads.assembly import Loads
-from feapost.model.arrays import Floats
+from feapost.model.arrays import Floats, count_nan, pieces
 from feapost.model.criteria import CRITERIA
 from feapost.model.fields import factor_of
 from feapost.model.instances import bases_of, with_node_names
@@ -25,6 +25,7 @@ from feapost.model.summary import (
     RunSummary,
 )
 from feapost.runtime.progress import progress
+from feapost.runtime.spill import let_go_of_all
 from feapost.settings.gate import Gate
 from feapost.verdict.basis import (
     assumed_of_part,
@@ -64,12 +65,15 @@ def summarise(loads: Loads, assessed: AssessedMesh, gate: Gate, given: Given) ->
     required = requirements(gate, mesh, assessed.zoning)
     checks = gate_checks(required, assessed)
     progress("Checking the mesh")
+    let_go_of_all()
     of_mesh = judge_mesh(loads, gate, assessed, required, examined)
     checks += of_mesh.checks
     for record, found in zip(records, of_mesh.records, strict=True):
         record.mesh = found
         record.notes += mesh_notes(found)
+    let_go_of_all()
     doubts = doubt_records(loads, gate, given, assessed, examined)
+    let_go_of_all()
     with_rows = list(zip(examined, records, strict=True))
     caution = phase_caution(loads, assessed, required, with_rows)
     warnings = [
@@ -81,8 +85,8 @@ def summarise(loads: Loads, assessed: AssessedMesh, gate: Gate, given: Given) ->
         *stray_notes(loads, doubts),
         *filter(None, [caution]),
     ]
-    without = int(np.isnan(fields["safety_factor"]).sum())
-    unassessed = int(np.isnan(assessed.factor_in_scope).sum())
+    without = count_nan(fields["safety_factor"])
+    unassessed = count_nan(assessed.factor_in_scope)
     general, *regions = map(part_record, assessed.assessors)
     held = fields.get("safety_factor_held")
     summary = RunSummary(
@@ -158,12 +162,17 @@ def _frequency(loads: Loads, critical: HotSpot) -> float | None:
 
 
 def _bounds(points: Floats) -> list[list[float]]:
-    """The lowest and the highest x, y, z. NumPy reduces long rows far faster than rows of three."""
+    """The lowest and the highest x, y, z."""
+    few = np.concatenate([_outermost(points[rows]) for rows in pieces(points)])
+    return plain([few.min(axis=0), few.max(axis=0)])
+
+
+def _outermost(points: Floats) -> Floats:
+    """Fewer points with the same bounds. NumPy reduces long rows far faster than rows of three."""
     whole = len(points) // 256 * 256
     wide = points[:whole].reshape(-1, 768)
     extremes = [f(wide, axis=0).reshape(-1, 3) for f in (np.min, np.max)] if whole else []
-    few = np.concatenate([*extremes, points[whole:]])
-    return plain([few.min(axis=0), few.max(axis=0)])
+    return np.concatenate([*extremes, points[whole:]])
 
 
 def _life(assessed: AssessedMesh) -> LifeRecord:

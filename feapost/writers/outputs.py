@@ -8,10 +8,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Literal, NamedTuple
 
+from feapost.model.arrays import Floats, Ints
 from feapost.model.outcome import Outcome, RunOutcome
 from feapost.model.summary import Summary
 from feapost.runtime.files import write_all, write_text
 from feapost.runtime.progress import progress
+from feapost.runtime.spill import let_go_of_all, spilled
 from feapost.settings.output import Output
 
 
@@ -57,6 +59,12 @@ def write_summary_as(key: str, summary: Summary, path: Path) -> None:
     write_text(_module(OUTPUTS[key].module).render(summary))(path)
 
 
+def _taken(values: Floats, rows: Ints) -> Floats:
+    some = spilled(values[rows])
+    let_go_of_all()
+    return some
+
+
 def _as_requested(outcome: RunOutcome, output: Output) -> RunOutcome:
     """Without the fields that only the report needs, and cut to the surface if that is asked."""
     mesh, fields = outcome.mesh, outcome.fields
@@ -66,7 +74,7 @@ def _as_requested(outcome: RunOutcome, output: Output) -> RunOutcome:
         from feapost.geometry.surface import surface_mesh
 
         mesh, rows = surface_mesh(mesh)
-        fields = {name: values[rows] for name, values in fields.items()}
+        fields = {name: _taken(values, rows) for name, values in fields.items()}
     return replace(outcome, mesh=mesh, fields=fields)
 
 
@@ -83,5 +91,6 @@ def write_outputs(outcome: RunOutcome, targets: Mapping[str, Path], output: Outp
             write_contours(path, requested, targets[key], output.compress)
         else:
             _module(module).write(path, requested if takes == "requested" else outcome)
+        let_go_of_all()
 
     write_all({target: partial(write, key) for key, target in targets.items()})

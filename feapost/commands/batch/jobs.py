@@ -74,7 +74,7 @@ def _run_job(
 ) -> Entry:
     spread = None if scheduler is None else on_cluster(scheduler, None)
     read = dict(stamps)
-    summary = execute(settings, spread=spread, stamps=read, own=own).summary
+    summary = execute(settings, spread=spread, stamps=read, own=own, returns_fields=False).summary
     also_read = {str(path): ledger.digest(path) for path in read if path not in stamps}
     if moved := changed(read):
         raise not_the_same(moved[0])

@@ -72,12 +72,14 @@ def on_cluster(address: str, chunk_size: int | None = None) -> "Spread":
     runs: WeakKeyDictionary[MeshAssessor, _Run] = WeakKeyDictionary()
 
     def spread(assessor: "MeshAssessor", stage: "Stage", gradient: Floats | None) -> Fields:
+        from feapost.assessment.chunks import is_final
+
         if assessor not in runs:
             stamps = stamps_of(assessor.loads.paths)
             runs[assessor] = uuid.uuid4().hex, assessor.spec, stamps, _mesh_sum(assessor)
         run, count = runs[assessor], assessor.loads.mesh.node_count
         span = chunk_size or _CHUNKS_IN_A_TASK * assessor.chunk_size
-        store, done = FieldStore(count), 0
+        store, done = FieldStore(count, is_final(assessor, stage)), 0
         failures: dict[int, FeapostError] = {}
 
         def requests() -> Iterator[Request]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feapost.model.arrays import Floats, Ints
+from feapost.model.arrays import Floats, Ints, Mask, ascending, pieces, rows_where
 from feapost.model.errors import InputError
 from feapost.model.mesh import Cell, Mesh
 from feapost.readers.meshes.source import RawMesh
@@ -134,19 +134,23 @@ def _faults(mesh: Mesh) -> Iterator[str]:
     count, offsets = mesh.node_count, mesh.offsets
     if mesh.points.shape not in ((count, 2), (count, 3), (count, 1)) or not count:
         yield "there are no nodes, or not as many positions as node numbers"
-    if not np.isfinite(mesh.points).all():
+    if not all(np.isfinite(mesh.points[rows]).all() for rows in pieces(mesh.points)):
         node = mesh.node_ids[np.argmin(np.isfinite(mesh.points).all(axis=1))]
         yield f"node {node} has a coordinate that is not a finite number"
     if (node := repeated_id(mesh.node_ids)) is not None:
         yield f"two nodes have the number {node}"
-    sizes = np.diff(offsets)
-    if len(sizes) != mesh.cell_count or offsets[0] or offsets[-1] != len(mesh.connectivity):
+    if len(offsets) != mesh.cell_count + 1 or offsets[0] or offsets[-1] != len(mesh.connectivity):
         yield "the cells' types, sizes and nodes do not add up"
     due = np.full(256, -1)
     due[list(_NODE_COUNT)], due[[_PIXEL, _VOXEL]] = list(_NODE_COUNT.values()), (4, 8)
-    wanted = due[mesh.cell_types]
-    for cell in np.flatnonzero((sizes < 0) | ((wanted >= 0) & (sizes != wanted)))[:1]:
-        yield f"cell {cell + 1}, of VTK type {mesh.cell_types[cell]}, has {sizes[cell]} nodes"
+
+    def misfits(types: Ints, starts: Ints, stops: Ints) -> Mask:
+        sizes, wanted = stops - starts, due[types]
+        return (sizes < 0) | ((wanted >= 0) & (sizes != wanted))
+
+    for cell in rows_where(misfits, mesh.cell_types, offsets[:-1], offsets[1:])[:1]:
+        size = offsets[cell + 1] - offsets[cell]
+        yield f"cell {cell + 1}, of VTK type {mesh.cell_types[cell]}, has {size} nodes"
     if not _within(mesh.connectivity, count):
         slot = np.argmax((mesh.connectivity < 0) | (mesh.connectivity >= count))
         yield f"cell {np.searchsorted(offsets, slot, 'right')} names a node that does not exist"
@@ -163,7 +167,7 @@ def _within(rows: Ints, count: int) -> bool:
 
 
 def repeated_id(ids: Ints) -> int | None:
-    if np.all(ids[1:] > ids[:-1]):
+    if ascending(ids):
         return None
     ordered = np.sort(ids)
     return next((int(twice) for twice in ordered[1:][ordered[1:] == ordered[:-1]][:1]), None)

@@ -27,6 +27,7 @@ from feapost.readers.meshes.cells import check_mesh
 from feapost.readers.meshes.hdf5 import open_hdf5
 from feapost.readers.meshes.source import reading, text_of
 from feapost.readers.store.upgrade import upgraded
+from feapost.runtime.spill import spilled
 from feapost.runtime.threads import parallel
 
 _CHUNKS_A_SPAN = 8
@@ -41,7 +42,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
     @cache
     def numbers(name: str) -> Ints:
         with store.hdf5() as file:
-            return store.find(file, name).read()
+            return spilled(store.find(file, name).read())
 
     @cache
     def load_mesh() -> Mesh | None:
@@ -55,6 +56,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
             paths = dict(stored.arrays)
             mesh = Mesh(
                 numbers(paths.pop("node_ids")),
+                spilled(store.find(file, paths.pop("points")).read()),
                 **arrays(paths),
                 node_sets=arrays(stored.node_sets),
                 element_sets=arrays(stored.element_sets),

@@ -8,7 +8,7 @@ import numpy as np
 from feapost.assessment.chunks import AssessedMesh
 from feapost.loads.assembly import Loads
 from feapost.loads.stress_set import stress_level
-from feapost.model.arrays import Floats, Ints, mises_coordinates
+from feapost.model.arrays import Floats, Ints, highest, lowest, mises_coordinates
 from feapost.model.doubts import Doubt
 from feapost.model.numbers import worst_row
 from feapost.model.outcome import UNLIMITED_LIFE
@@ -30,15 +30,11 @@ def result_doubts(
         yield from _reversals(loads, required, assessed, spots)
 
 
-def _highest(values: Floats) -> float:
-    return float(np.fmax.reduce(values))
-
-
 def _no_load(loads: Loads, assessed: AssessedMesh) -> Iterator[Doubt]:
     fields, cap = assessed.fields, assessed.method.cap
-    amplitude = _highest(fields["birger_amplitude"])
-    mean = max(_highest(fields["birger_mean"]), -float(np.fmin.reduce(fields["birger_mean"])))
-    lowest = float(np.fmin.reduce(fields["safety_factor"]))
+    amplitude = highest(fields["birger_amplitude"])
+    mean = max(highest(fields["birger_mean"]), -lowest(fields["birger_mean"]))
+    least = lowest(fields["safety_factor"])
     criteria = set(assessed.assessors[0].criteria.names)
     fatigue_limit = assessed.zoning.zones[0].part.material.strength.fatigue_limit
     still = [c for c in loads.cycles if not (c.vibration or c.event) and len(set(c.cases)) == 1]
@@ -50,10 +46,10 @@ def _no_load(loads: Loads, assessed: AssessedMesh) -> Iterator[Doubt]:
             "given twice.",
             "Give the maximum and the minimum load, or one of them with --load-ratio.",
         )
-    elif lowest >= _ABSURD or (
-        lowest >= cap and _IDLE * _highest(fields["birger_equivalent"]) <= fatigue_limit
+    elif least >= _ABSURD or (
+        least >= cap and _IDLE * highest(fields["birger_equivalent"]) <= fatigue_limit
     ):
-        level = f"at the cap of {cap:g}" if lowest >= cap else f"above {_ABSURD:g}"
+        level = f"at the cap of {cap:g}" if least >= cap else f"above {_ABSURD:g}"
         yield Doubt(
             "at_cap",
             f"Every factor is {level}: the highest amplitude is {amplitude:.3g} MPa.",

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from feapost.model.arrays import let_go
 from feapost.model.outcome import RunOutcome
 from feapost.writers.contours.grid import component_names
 
@@ -27,3 +28,4 @@ def write(path: Path, outcome: RunOutcome) -> None:
             ids = mesh.node_ids[rows].tolist()
             text = "".join(line % (node, *row) for node, row in zip(ids, table, strict=True))
             file.write(text.replace("nan", "NaN"))
+            let_go(mesh.node_ids, *arrays)

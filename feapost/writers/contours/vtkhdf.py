@@ -5,6 +5,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from feapost.model.arrays import let_go
 from feapost.model.outcome import Outcome
 from feapost.writers.contours.grid import field_texts, point_data, visible_cells
 
@@ -35,6 +36,7 @@ def write(path: Path, outcome: Outcome, compress: bool = False) -> None:
             root[name] = np.array([size], np.int64)
         for name, values in arrays.items():
             root.create_dataset(name, data=values, **filters)
+            let_go(values)
         active = next(iter(outcome.fields))  # the format has marked it in two ways
         root["PointData"].attrs["Scalars"] = np.bytes_(active)
         root["PointData"][active].attrs["Attribute"] = np.bytes_("Scalars")

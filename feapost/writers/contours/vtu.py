@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from feapost.model.arrays import Floats
+from feapost.model.arrays import Floats, let_go
 from feapost.model.outcome import Outcome
 from feapost.model.summary import RunSummary
 from feapost.runtime.threads import parallel
@@ -52,8 +52,7 @@ def write(path: Path, outcome: Outcome, compress: bool = False) -> None:
         # can take a renumbered one for the next array's.
         for values in reversed(arrays):
             starts.insert(0, file.tell() - origin)
-            little = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
-            (_write_compressed if compress else _write_raw)(file, little.reshape(-1).view(np.uint8))
+            (_write_compressed if compress else _write_raw)(file, values)
         file.write(b"\n</AppendedData>\n</VTKFile>\n")
         file.seek(0)
         file.write(_header(outcome, sections, starts, compress))
@@ -121,17 +120,27 @@ def _header(
     return "\n".join(lines).encode("ascii", "xmlcharrefreplace")
 
 
-def _write_raw(file: BinaryIO, data: Floats) -> None:
-    file.write(len(data).to_bytes(8, "little"))
-    file.write(data.data)
+def _batches(values: Floats) -> Iterator[Floats]:
+    """The array's little-endian bytes, a whole number of blocks at a time."""
+    rows = _BLOCK * max(_BLOCKS_AT_ONCE // values[:1].nbytes, 1)
+    for start in range(0, len(values), rows):
+        little = np.ascontiguousarray(values[start : start + rows], values.dtype.newbyteorder("<"))
+        yield little.reshape(-1).view(np.uint8)
+        let_go(values)
 
 
-def _write_compressed(file: BinaryIO, data: Floats) -> None:
-    count = -(-len(data) // _BLOCK)
-    sizes, start = [count, _BLOCK, len(data) % _BLOCK], file.tell()
+def _write_raw(file: BinaryIO, values: Floats) -> None:
+    file.write(values.nbytes.to_bytes(8, "little"))
+    for data in _batches(values):
+        file.write(data.data)
+
+
+def _write_compressed(file: BinaryIO, values: Floats) -> None:
+    count = -(-values.nbytes // _BLOCK)
+    sizes, start = [count, _BLOCK, values.nbytes % _BLOCK], file.tell()
     file.write(bytes(8 * (3 + count)))
-    for first in range(0, len(data), _BLOCK * _BLOCKS_AT_ONCE):
-        for block in _compressed_blocks(data[first : first + _BLOCK * _BLOCKS_AT_ONCE]):
+    for data in _batches(values):
+        for block in _compressed_blocks(data):
             sizes.append(file.write(block))
     end = file.tell()
     file.seek(start)

@@ -6,11 +6,12 @@ import weakref
 
 import numpy as np
 
-from feapost.model.arrays import Floats, Ints
+from feapost.model.arrays import Floats, Ints, ascending, same
 from feapost.model.errors import InputError
 from feapost.readers.calculix.frd.blocks import FLOAT32, Block
 from feapost.readers.calculix.frd.kernels import BATCH, parse_integers, parse_values
 from feapost.readers.calculix.frd.source import quoted
+from feapost.runtime.spill import spilled
 from feapost.runtime.threads import parallel
 
 SPAN = 1 << 14
@@ -57,7 +58,7 @@ def read_nodes(block: Block) -> tuple[Ints, Floats]:
             break
     if len(again := repeats(ids)[0]):
         raise listed_twice(block, ids, int(again.min()))
-    return _shared(ids), points
+    return _shared(ids), spilled(points)
 
 
 def read_values(block: Block, first: int, last: int, columns: int = 6) -> Floats:
@@ -71,11 +72,11 @@ def read_values(block: Block, first: int, last: int, columns: int = 6) -> Floats
 
 def repeats(ids: Ints) -> tuple[Ints, Ints]:
     """The rows whose id has come before, and for each an earlier row with that id."""
-    if np.all(ids[1:] > ids[:-1]):
+    if ascending(ids):
         return ids[:0], ids[:0]
     order = np.argsort(ids, kind="stable")
-    same = np.diff(ids[order]) == 0
-    return order[1:][same], order[:-1][same]
+    twice = np.diff(ids[order]) == 0
+    return order[1:][twice], order[:-1][twice]
 
 
 def listed_twice(block: Block, ids: Ints, row: int) -> InputError:
@@ -86,9 +87,9 @@ def listed_twice(block: Block, ids: Ints, row: int) -> InputError:
 def _shared(ids: Ints) -> Ints:
     key = (len(ids), *ids[:1].tolist(), *ids[-1:].tolist())
     known = _known_ids.get(key)
-    if known is not None and np.array_equal(known, ids):
+    if known is not None and same(known, ids):
         return known
-    _known_ids[key] = ids
+    _known_ids[key] = ids = spilled(ids)
     return ids
 
 
