@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from feapost.assessment.lean import LeanFields
 from feapost.assessment.mesh_assessor import MeshAssessor
 from feapost.assessment.zone_assessor import ZoneAssessor, ZoneResult
 from feapost.assessment.zones import Zoning
@@ -145,7 +146,8 @@ def _finished(
     if gradient is not None:
         fields["stress_gradient"] = computed(_where_known, gradient, factor)
     if in_scope is not None:
-        fields["in_scope"] = computed(_where_known, in_scope, factor)
+        if not assessor.spec.lean:
+            fields["in_scope"] = computed(_where_known, in_scope, factor)
         factor = np.where(in_scope, factor, np.float32(np.nan))
     if count_nan(factor) == len(factor):
         raise SettingsError(
@@ -162,7 +164,7 @@ def _finished(
         method=assessor.spec.method,
         zoning=zoning,
         assessors=assessor.assessors,
-        fields=fields,
+        fields=LeanFields(fields) if assessor.spec.lean else fields,
         factor_in_scope=factor,
         in_scope=in_scope,
         no_gradient=no_gradient,

@@ -104,6 +104,7 @@ class MeshAssessor:
         only: Mask | None = None,
     ) -> Iterator[tuple[Ints | None, ZoneResult]]:
         """Each with its rows within the span, or None for all. `gradient` belongs to the span."""
+        how = working, bounded, not working
         for layer in range(self.loads.layers):
             read: dict[Stream, Floats] = {}
             cases = self._cases(nodes, layer, read)
@@ -117,15 +118,12 @@ class MeshAssessor:
                 if only is not None:
                     covered = only if covered is None else covered & only
                 if covered is None:
-                    yield None, assessor.assess(cases, preloads, gradient, layer, working, bounded)
+                    yield None, assessor.assess(cases, preloads, gradient, layer, *how)
                 elif len(rows := np.flatnonzero(covered)):
                     own = [[case[rows] for case in cycle] for cycle in cases]
                     own_gradient = None if gradient is None else gradient[rows]
                     own_preloads = [None if each is None else each[rows] for each in preloads]
-                    yield (
-                        rows,
-                        assessor.assess(own, own_preloads, own_gradient, layer, working, bounded),
-                    )
+                    yield rows, assessor.assess(own, own_preloads, own_gradient, layer, *how)
 
     def fields(self, nodes: slice, gradient: Floats | None = None) -> Fields:
         """The result fields of a span of the mesh's nodes."""
@@ -153,7 +151,7 @@ class MeshAssessor:
                 span, held = slice(0, len(own)), {s: x[own] for s, x in stresses.items()}
                 cases = [loads.read(cycle, span, 0, held) for cycle in loads.cycles]
                 preloads = [loads.read_preload(cycle, span, 0, held) for cycle in loads.cycles]
-                yield own, assessor.assess(cases, preloads, None, 0, working)
+                yield own, assessor.assess(cases, preloads, None, 0, working, to_keep=not working)
 
     def fields_of(self, rows: Ints, stresses: Held) -> Fields:
         """The fields that the mesh's `rows` would have with these tensors of each set."""
@@ -184,7 +182,7 @@ class MeshAssessor:
         fields: Fields = {}
         for assessor in self.assessors:
             fields |= assessor.assess(
-                unloaded, [None] * len(unloaded), np.zeros(1, np.float32)
+                unloaded, [None] * len(unloaded), np.zeros(1, np.float32), to_keep=True
             ).fields
         return fields | ({"region": np.zeros(1)} if len(self.assessors) > 1 else {})
 

@@ -20,3 +20,4 @@ class AssessmentSpec:
     method: Method
     with_life: bool
     extras: frozenset[str]  # the optional groups of fields, as [output] fields names them
+    lean: bool = False  # nothing but the verdict reads the fields: see `lean.py`

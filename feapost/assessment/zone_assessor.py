@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from feapost.assessment.held import HeldFactors
+from feapost.assessment.lean import lean_block, left_out
 from feapost.assessment.spec import AssessmentSpec
 from feapost.assessment.worst_result import blank, keep_worse
 from feapost.assessment.zone_criteria import ZoneCriteria
@@ -53,6 +54,7 @@ class ZoneAssessor:
     ) -> None:
         """`extras` has "held" if any block or zone of the run has a preload or residual stress."""
         self.zone, self._extras, self._has_blocks = zone, extras, has_blocks
+        self._lean = (lean_block(), left_out()) if spec.lean else None
         material, route = zone.part.material, zone.part.route
         self.criteria = ZoneCriteria(material.strength, spec.method)
         self.held = HeldFactors(self.criteria, zone.part.residual_stress, "held" in extras)
@@ -83,9 +85,10 @@ class ZoneAssessor:
         layer: int = 0,
         working: bool = False,
         bounded: bool = False,
+        to_keep: bool = False,
     ) -> ZoneResult:
         """`cases` has the (n, 6) load cases of each block, its entry of `preloads` included; and
-        the unit cases of each event, without it."""
+        the unit cases of each event, without it. Only fields `to_keep` are ever lean."""
         given = cases
         instants: dict[int, Ints] = {}
         if self.history:
@@ -94,7 +97,10 @@ class ZoneAssessor:
         part, reduction = self.zone.part, self.zone.reduction(gradient)
         capped = not (self.curves or self._scatter)
         working |= bool(self._extras & {"partial_factors", "zero_planes"})
-        blocks = self.criteria.assess(cases, reduction, capped=capped, working=working)
+        wanted, unwanted = self._lean if self._lean and to_keep else (None, frozenset())
+        blocks = self.criteria.assess(
+            cases, reduction, capped=capped, working=working, wanted=wanted
+        )
         fields = self._worst_block(
             [
                 self._shown(cycle, block) | self.held.fields(cycle, preload, block, reduction)
@@ -121,6 +127,7 @@ class ZoneAssessor:
             fields["k_tau"] = (unit * reduction.k_tau).astype(np.float32)
         if not capped:
             self.criteria.cap(fields)
+        fields = {name: values for name, values in fields.items() if name not in unwanted}
         return ZoneResult(
             self, layer, fields, reduction, slope_k, cases, preloads, blocks, given, instants
         )

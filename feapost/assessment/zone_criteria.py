@@ -1,5 +1,6 @@
 """The criteria that are selected for one zone's material."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -27,10 +28,14 @@ class ZoneCriteria:
         *,
         capped: bool,
         working: bool = False,
+        wanted: Collection[str] | None = None,
     ) -> list[Fields]:
         """The fields of each block. Life and probability need the factor itself, however high."""
         method = self.method if capped else self._uncapped
-        return [assess_cycle(cycle, self.strength, reduction, method, working) for cycle in cases]
+        return [
+            assess_cycle(cycle, self.strength, reduction, method, working, wanted)
+            for cycle in cases
+        ]
 
     def cap(self, fields: Fields) -> None:
         factors: list[FieldName] = ["safety_factor", *map(factor_of, self.names)]

@@ -14,7 +14,7 @@ from feapost.runtime.spill import spilling_beside
 from feapost.runtime.stamps import Stamps
 from feapost.settings.pipeline import Settings
 from feapost.verdict.given import Given
-from feapost.writers.outputs import write_outputs
+from feapost.writers.outputs import need_fields, write_outputs
 
 if TYPE_CHECKING:
     from feapost.assessment.chunks import Spread
@@ -33,8 +33,9 @@ def execute(
 
     `stamps` holds the files as the caller saw them, and gains every other that is read. The outputs
     in `own` are replaced whatever they hold. A caller that takes only the summary says so with
-    `returns_fields`: a large model's arrays then wait on disk.
+    `returns_fields`: a large model's arrays then wait on disk, and a run without contours is lean.
     """
+    lean = not (returns_fields or need_fields(settings.outputs))
     beside = None if returns_fields else next(iter(settings.outputs.values()), None)
     with safeguarded(settings, stamps, own) as guard, spilling_beside(beside):
         if "cycles" in settings.outputs and not settings.loading.history:
@@ -51,7 +52,7 @@ def execute(
         with compiling_meanwhile():
             loads = assemble_loads(settings.loading)
             check_gate(loads, settings.gate)
-            assessor = MeshAssessor(loads, for_assessment(settings))
+            assessor = MeshAssessor(loads, for_assessment(settings, lean))
         guard.also_read(loads.paths)
         needed = partial(needed_rows, loads, settings.gate, settings.output.hot_spots, [])
         assessed = assess(assessor, spread or on_threads(chunk_size), needed)
@@ -67,7 +68,7 @@ def execute(
     return outcome
 
 
-def for_assessment(settings: Settings) -> AssessmentSpec:
+def for_assessment(settings: Settings, lean: bool = False) -> AssessmentSpec:
     of_report = ["partial_factors"] if "report" in settings.outputs else []
     return AssessmentSpec(
         loading=settings.loading,
@@ -76,7 +77,8 @@ def for_assessment(settings: Settings) -> AssessmentSpec:
         scope=settings.scope,
         method=settings.method,
         with_life=settings.with_life,
-        extras=frozenset([*settings.output.fields, *of_report]),
+        extras=frozenset([] if lean else [*settings.output.fields, *of_report]),
+        lean=lean,
     )
 
 

@@ -47,7 +47,7 @@ def spilling_beside(output: Path | None) -> Iterator[None]:
     The system removes a file when its array is no longer used, or when the process ends.
     """
     with ExitStack() as stack:
-        stack.callback(_current.reset, _current.set(output and Spill(output, stack)))
+        stack.callback(_current.reset, _current.set(Spill(output, stack) if output else None))
         yield
 
 

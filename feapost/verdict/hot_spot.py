@@ -103,7 +103,7 @@ def _terms(criterion: str, result: ZoneResult) -> dict[str, float]:
 
 def _notes(assessed: AssessedMesh, row: int, result: ZoneResult) -> list[str]:
     fields, notes = assessed.fields, spot_notes(assessed, row)
-    ratio = fields["out_of_plane_ratio"][row]
+    ratio = result.fields["out_of_plane_ratio"][0]
     if ratio > WEAK_PLANE_ASSUMPTION and "gough_pollard" in result.assessor.criteria.names:
         notes.append(
             f"The stress is not plane here (out-of-plane ratio {ratio:.2f}), so the σ = 0 planes "
@@ -183,8 +183,8 @@ def _hot_spot(
         birger_equivalent=plain(fields["birger_equivalent"][row]),
         k_sigma=plain(np.ravel(result.reduction.k_sigma)[0]),
         k_tau=plain(np.ravel(result.reduction.k_tau)[0]),
-        critical_plane_normal=plain(fields["critical_plane_normal"][row]),
-        out_of_plane_ratio=plain(fields["out_of_plane_ratio"][row]),
+        critical_plane_normal=plain(result.fields["critical_plane_normal"][0]),
+        out_of_plane_ratio=plain(result.fields["out_of_plane_ratio"][0]),
         analysis_plane=analysis_plane(block, pair_of(block, "gough_pollard"), cycle),
         planes=candidate_planes(block, cap),
         **{name: plain(fields[name][row]) for name in _OPTIONAL_FIELDS if name in fields},

@@ -93,7 +93,7 @@ class _State:
         ranked = [
             field.name
             for field in all_fields().values()
-            if field.name in fields and field.name.startswith(("safety_factor", "life", "damage"))
+            if field.name.startswith(("safety_factor", "life", "damage")) and field.name in fields
         ]
         yield scope, ranked
         yield from ((zone.nodes & scope, ranked) for zone in zoning.zones if zone.nodes is not None)

@@ -1,7 +1,7 @@
 """Which writer fills which file. A writer is imported only when its output is asked for."""
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -44,6 +44,11 @@ OUTPUTS = {
 }
 
 
+def need_fields(keys: Iterable[str]) -> bool:
+    """Whether any of these outputs is written from more than the summary."""
+    return any(OUTPUTS[key].takes != "summary" for key in keys)
+
+
 def _module(name: str) -> ModuleType:
     return importlib.import_module(f"feapost.writers.{name}")
 
@@ -80,7 +85,7 @@ def _as_requested(outcome: RunOutcome, output: Output) -> RunOutcome:
 
 def write_outputs(outcome: RunOutcome, targets: Mapping[str, Path], output: Output) -> None:
     """`targets` has the files by their keys, in the order of writing."""
-    requested = _as_requested(outcome, output)
+    requested = _as_requested(outcome, output) if need_fields(targets) else outcome
 
     def write(key: str, path: Path) -> None:
         progress(f"Writing {targets[key].name}")

@@ -69,7 +69,8 @@ def reassess(stored: RunSummary, material: str, finish: str, target: Path) -> Ru
     before = stored_settings(tables, Path(folder), {}, None)
     overrides = {"marin": {"finish": finish}} if finish else {}
     after = stored_settings(tables, Path(folder), overrides, material or None)
-    _check_repeated(stored, execute(replace(before, outputs={}, doubts=kept)).summary)
+    repeated = execute(replace(before, outputs={}, doubts=kept), returns_fields=False)
+    _check_repeated(stored, repeated.summary)
     summary = execute(replace(after, doubts=(*kept, *after.doubts))).summary
     _check_inputs(stored)
     return summary
