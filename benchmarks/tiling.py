@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,19 @@ _FIVE_DIGITS = np.frombuffer(b"".join(b"%05d" % n for n in range(10**5)), np.uin
 _FIVE_WIDE = np.frombuffer(b"".join(b"%5d" % n for n in range(10**5)), np.uint8).reshape(-1, 5)
 
 
-def tile_frd(source: Path, target: Path, nodes: int) -> int:
+class Numbering(NamedTuple):
+    """The node or element `i` of the source is `ids[i] + offsets[c]` in copy `c`."""
+
+    ids: Ints
+    offsets: Ints
+
+
+def tile_frd(source: Path, target: Path, nodes: int, numbering: Numbering | None = None) -> int:
     """Write copies of the long-format ASCII `source` until they have about `nodes` nodes.
 
     The copies stand apart in a cubic lattice, so that coordinates keep most of their six digits,
-    and every block is kept. Returns the number of nodes written.
+    and every block is kept. Without `numbering`, the ids go on from copy to copy. Returns the
+    number of nodes written.
     """
     # Headers and records alternate: nodes, elements, then the results.
     parts = _BLOCK.split(source.read_bytes())
@@ -37,7 +46,12 @@ def tile_frd(source: Path, target: Path, nodes: int) -> int:
             fields = np.lib.stride_tricks.sliding_window_view(text, 10, writeable=True)
             lattice = _lattice(points, copies) if number == 1 else None
             for copy in range(copies):
-                fields[places] = _ten_wide(ids + copy * steps)
+                own = (
+                    numbering.ids[ids] + numbering.offsets[copy]
+                    if numbering
+                    else ids + copy * steps
+                )
+                fields[places] = _ten_wide(own)
                 if lattice is not None:
                     place = np.unravel_index(copy, (len(lattice),) * 3)
                     for axis, at in enumerate((13, 25, 37)):
@@ -45,6 +59,16 @@ def tile_frd(source: Path, target: Path, nodes: int) -> int:
                         columns[:] = lattice[place[axis], axis]
                 file.write(text.data)
     return copies * len(lines)
+
+
+def shifts_of(points: Floats, copies: int) -> Floats:
+    """How far each copy stands from the source, (copies, 3)."""
+    steps = _lattice_steps(points, copies)
+    return steps[np.transpose(np.unravel_index(np.arange(copies), (len(steps),) * 3))]
+
+
+def _lattice_steps(points: Floats, copies: int) -> Floats:
+    return np.arange(np.ceil(copies ** (1 / 3))) * 1.25 * np.ptp(points, axis=0).max()
 
 
 def _id_fields(records: bytes, node_step: int, elements: bool) -> tuple[Ints, Ints, Ints]:
@@ -73,7 +97,6 @@ def _ten_wide(ids: Ints) -> Ints:
 
 def _lattice(points: Floats, copies: int) -> Ints:
     """The printed coordinates at each lattice step, as characters (step, axis, node, 12)."""
-    side = int(np.ceil(copies ** (1 / 3)))
-    shifted = points.T + np.arange(side)[:, None, None] * 1.25 * np.ptp(points, axis=0).max()
+    shifted = points.T + _lattice_steps(points, copies)[:, None, None]
     printed = b"".join(b"%12.5E" % value for value in shifted.ravel().tolist())
     return np.frombuffer(printed, np.uint8).reshape(*shifted.shape, 12)

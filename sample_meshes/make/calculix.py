@@ -36,9 +36,18 @@ class Model:
 
 def solve(model: Model, folder: Path, name: str) -> Path:
     """Write NAME.inp and NAME.frd into `folder`, and return the latter."""
+    deck = "\n".join(_deck(model)) + "\n"
+    result = run_ccx(deck, name)
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / f"{name}.inp").write_text(deck, encoding="ascii", newline="\n")
+    (folder / f"{name}.frd").write_bytes(result)
+    return folder / f"{name}.frd"
+
+
+def run_ccx(deck: str, name: str) -> bytes:
+    """The .frd of the deck."""
     if shutil.which("ccx") is None:
         raise RuntimeError("CalculiX's ccx is not on the path. On Debian, install calculix-ccx.")
-    deck = "\n".join(_deck(model)) + "\n"
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, f"{name}.inp").write_text(deck, encoding="ascii")
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -54,13 +63,9 @@ def solve(model: Model, folder: Path, name: str) -> Path:
             raise RuntimeError(f"CalculiX failed on {name}:\n{run.stdout[-2000:]}{run.stderr}")
         result = Path(scratch, f"{name}.frd").read_bytes()
     # Without the clock, the same model gives the same bytes.
-    result = re.sub(
+    return re.sub(
         rb"(?m)^(    1U(?:DATE|TIME))(.*)$", lambda m: m[1] + b" " * len(m[2]), result, count=2
     )
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / f"{name}.inp").write_text(deck, encoding="ascii", newline="\n")
-    (folder / f"{name}.frd").write_bytes(result)
-    return folder / f"{name}.frd"
 
 
 def _deck(model: Model) -> Iterator[str]:
