@@ -6,9 +6,12 @@ from enum import IntEnum
 
 import numpy as np
 
-from feapost.model.arrays import Floats, Ints, ascending
+from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
+from feapost.model.ids import row_finder
 from feapost.model.instances import bases_of, candidates, node_name
+
+_SPAN = 1 << 16
 
 
 class Cell(IntEnum):
@@ -81,10 +84,9 @@ class Mesh:
 
 def rows_of(ids: Ints, wanted: Ints) -> Ints:
     """Where each of `wanted` stands in the unique `ids`; -1 where it does not."""
-    if len(ids) == 0:
-        return np.full(np.shape(wanted), -1, np.int64)
-    order = None if ascending(ids) else np.argsort(ids, kind="stable")
-    rows = np.minimum(np.searchsorted(ids, wanted, sorter=order), len(ids) - 1)
-    if order is not None:
-        rows = order[rows]
-    return np.where(ids[rows] == wanted, rows, -1)
+    flat = np.ravel(wanted)
+    find, rows = row_finder(ids, len(flat)), np.empty(len(flat), np.int64)
+    for first in range(0, len(flat), _SPAN):
+        span = slice(first, first + _SPAN)
+        rows[span] = find(flat[span].astype(np.int64, copy=False))
+    return rows.reshape(np.shape(wanted))
