@@ -7,6 +7,8 @@ import numpy as np
 
 from feapost.model.arrays import Ints
 from feapost.model.errors import InputError
+from feapost.model.ids import distinct
+from feapost.model.mesh import rows_of
 from feapost.model.results import (
     EXPANDED,
     FOLD,
@@ -31,17 +33,20 @@ class DeckConditions:
     def __init__(self, solve: Solve, deck: Deck) -> None:
         self._solve, self._deck = solve, deck
         self._known: dict[tuple[int, ...], Conditions | None] = {}
+        self._of_step: dict[int, Conditions | None] = {}
 
     def in_step(self, number: int) -> Conditions | None:
         """None if the deck cannot tell. Steps with the same cards share one answer."""
-        cards = cards_in_force(self._deck.cards, self._deck.steps, number)
-        key = tuple(map(id, cards))
-        if key not in self._known:
-            try:
-                self._known[key] = self._read(cards)
-            except (InputError, RecursionError):
-                self._known[key] = None
-        return self._known[key]
+        if number not in self._of_step:
+            cards = cards_in_force(self._deck.cards, self._deck.steps, number)
+            key = tuple(map(id, cards))
+            if key not in self._known:
+                try:
+                    self._known[key] = self._read(cards)
+                except (InputError, RecursionError):
+                    self._known[key] = None
+            self._of_step[number] = self._known[key]
+        return self._of_step[number]
 
     @cached_property
     def _match(self) -> Match:
@@ -55,14 +60,16 @@ class DeckConditions:
         deck = self._deck
         # The set that says most of a node comes last, and names it.
         marks = sorted(self._marks.of(cards), key=lambda m: (m.flags & (HELD | LOADED)).bit_count())
-        ids = np.unique(np.concatenate([np.empty(0, np.int64), *(mark.ids for mark in marks)]))
+        listed = np.concatenate([np.empty(0, np.int64), *(mark.ids for mark in marks)])
+        ids = distinct(listed)
         table = np.stack([ids, 0 * ids, ids, np.full(len(ids), NO_SET)], axis=1)
         names: dict[str, int] = {}
+        places, flags, sets, at = rows_of(ids, listed), table[:, 1], table[:, 3], 0
         for mark in marks:
-            rows = np.searchsorted(ids, mark.ids)
-            table[rows, 1] |= mark.flags
+            rows, at = places[at : at + len(mark.ids)], at + len(mark.ids)
+            flags[rows] |= mark.flags
             if mark.flags & (HELD | LOADED):
-                table[rows, 3] = names.setdefault(mark.name, len(names)) if mark.name else NO_SET
+                sets[rows] = names.setdefault(mark.name, len(names)) if mark.name else NO_SET
         if len(deck.elements(_PLANES)) == len(deck.elements()):
             table[:, 1] |= np.where(table[:, 1] & 3 == 3, 4, 0)
             table[:, 1] &= np.where(table[:, 1] & HELD == 4, ~4, -1)

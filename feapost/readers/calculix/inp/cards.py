@@ -2,9 +2,11 @@
 
 import codecs
 import io
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,7 +14,9 @@ from feapost.model.errors import InputError
 from feapost.readers import require_file
 from feapost.readers.decoding import read_utf8
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 16
+_PIECE = 1 << 18
+_BUFFER = 1 << 12
 _MAX_FILES = 1000
 _MAX_DEPTH = 32
 _CONTINUATION = re.compile(rb"[^*\n]*(?:=|generate)[^\n]*\n?", re.I)
@@ -24,6 +28,7 @@ class DeckFile:
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path = path
         self._decoded: bytes | None = None
+        require_file(path)
         self._stamp = self._current_stamp()
         head = self.read(0, 4096)
         try:
@@ -49,8 +54,11 @@ class DeckFile:
         return InputError(f"{self.path}, line {sum(before) + lines_on + 1}: {cause}")
 
     def _current_stamp(self) -> tuple[int, int]:
-        require_file(self.path)
-        status = self.path.stat()
+        try:
+            status = os.stat(self.path)
+        except OSError:
+            require_file(self.path)
+            raise
         return status.st_size, status.st_mtime_ns
 
     def _open(self) -> BinaryIO:
@@ -58,15 +66,13 @@ class DeckFile:
             return io.BytesIO(self._decoded)
         if self._current_stamp() != self._stamp:
             raise InputError(f"{self.path}: the file changed while it was read. Run again.")
-        return self.path.open("rb")
+        return open(self.path, "rb", buffering=_BUFFER)
 
     def _starred_lines(self) -> Iterator[tuple[int, int, str]]:
         """Start, stop and text of each keyword line; of a comment, with "" for its text."""
         with self._open() as file:
             base = 0
             while chunk := file.read(_CHUNK) + file.readline():
-                if chunk.rstrip().endswith(b","):
-                    chunk += file.readline()
                 stop = 0
                 while (star := chunk.find(b"*", stop)) >= 0:
                     start = chunk.rfind(b"\n", 0, star) + 1
@@ -74,7 +80,11 @@ class DeckFile:
                     if chunk[start:star].removeprefix(codecs.BOM_UTF8).strip():
                         continue
                     line = b"" if chunk.startswith(b"**", star) else chunk[star:stop].rstrip()
-                    while line.endswith(b",") and (more := _CONTINUATION.match(chunk, stop)):
+                    while line.endswith(b","):
+                        if stop == len(chunk):
+                            chunk += file.readline()
+                        if not (more := _CONTINUATION.match(chunk, stop)):
+                            break
                         line, stop = line + more[0].rstrip(), more.end()
                     yield base + start, base + stop, line.decode()
                 base += len(chunk)
@@ -88,8 +98,19 @@ class Data:
     start: int
     stop: int
 
+    def read(self) -> bytes:
+        return self.file.read(self.start, self.stop)
+
     def lines(self) -> list[str]:
-        return self.file.read(self.start, self.stop).decode(errors="replace").split("\n")
+        return self.read().decode(errors="replace").split("\n")
+
+    def pieces(self) -> list["Data"]:
+        """Cut between lines, so that the arrays made of a piece stay small."""
+        bounds = [self.start]
+        for near in range(self.start + _PIECE, self.stop - _BUFFER, _PIECE):
+            if (end := self.file.read(near, near + _BUFFER - 1).find(b"\n")) >= 0:
+                bounds.append(near + end + 1)
+        return [Data(self.file, *ends) for ends in pairwise([*bounds, self.stop])]
 
     def head(self, size: int) -> "Data":
         """The whole lines within the first `size` bytes."""
@@ -110,6 +131,9 @@ class Card:
     parameters: dict[str, str]
     place: Data
     data: list[Data] = field(default_factory=list)
+
+    def pieces(self) -> list[Data]:
+        return [piece for data in self.data for piece in data.pieces()]
 
     def error(self, cause: str) -> InputError:
         return self.place.error(0, cause)

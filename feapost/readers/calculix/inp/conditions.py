@@ -1,23 +1,32 @@
 """A deck's supports and nodal loads, by its own node numbers, without parsing its mesh."""
 
-import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from feapost.model.arrays import Ints
-from feapost.model.mesh import Cell, Mesh
+from feapost.model.ids import distinct
+from feapost.model.mesh import Cell, Mesh, rows_of
 from feapost.model.results import HELD, LOADED, LOCAL, RIGID
 from feapost.readers.calculix.inp.analysis import Step
-from feapost.readers.calculix.inp.cards import Card, squeezed
+from feapost.readers.calculix.inp.cards import Card
 from feapost.readers.calculix.inp.deck import nodes_of_cells, set_cards
+from feapost.readers.calculix.inp.entries import (
+    Entries,
+    held_directions,
+    is_number,
+    lines_of,
+    read_entries,
+    split_lines,
+)
+from feapost.readers.calculix.inp.fields import listed_ids
 from feapost.readers.calculix.inp.geometry import parse_nodes, rows_of_words, whole_number
 
-_NAMED = {"ENCASTRE": 7, "PINNED": 7, "XSYMM": 1, "YSYMM": 2, "ZSYMM": 4}
-_NAMED |= {"XASYMM": 6, "YASYMM": 5, "ZASYMM": 3}
+_CARD_BITS, _NODE_BIT = 24, 29  # of a load's key: node, direction, card, and whether it acts
 _LONGEST_RANGE = 20_000_000
 _SURFACES = (Cell.TRIANGLE6, Cell.QUAD, Cell.QUAD8)
+_FACE_NAMES = ("S1", "S2", "S3", "S4", "S5", "S6")
 # The corners of the faces S1, S2, … of the solids, by their numbers of nodes.
 _FACES = (
     dict.fromkeys((4, 10), ("012", "013", "123", "023"))
@@ -59,29 +68,34 @@ class Marks:
         for name, _, card in set_cards(cards, "NSET"):
             self._definitions.setdefault(name, []).append(card)
         self._sets: dict[str, Ints] = {}
+        self._entries: dict[int, Entries] = {}
 
     def of(self, in_force: list[Card]) -> Iterator[Mark]:
         """Raises `InputError` on a line that CalculiX would refuse too."""
         yield from self._couplings()
-        loads: dict[tuple[str, str], bool] = {}
-        singles: dict[int, list[int]] = {}
-        for card in in_force:
-            own: dict[tuple[str, str], bool] = {}
-            for target, *words in _lines(card):
-                if card.keyword == "CLOAD" and len(words) > 1:
-                    is_zero = re.fullmatch(r"[-+]?[0.]*([ED].*)?", words[1])
-                    own[target, words[0]] = own.get((target, words[0])) or not is_zero
-                elif card.keyword == "BOUNDARY" and _is_number(target):
-                    singles.setdefault(_directions(words), []).append(int(target))
-                elif card.keyword == "BOUNDARY":
-                    yield Mark(self._nodes(target), _directions(words), target)
+        loads: dict[tuple[str, int], bool] = {}
+        held, loaded = [np.empty((2, 0), np.int64)], [np.empty(0, np.int64)]
+        for number, card in enumerate(in_force):
+            if id(card) not in self._entries:
+                self._entries[id(card)] = read_entries(card)
+            (nodes, directions, acts), named = self._entries[id(card)]
+            if card.keyword == "BOUNDARY":
+                held.append(np.stack([nodes, directions]))
+                yield from (Mark(self._nodes(name), bits, name) for name, bits, _ in named)
+                continue
+            loaded.append((nodes << _NODE_BIT) | (directions << _CARD_BITS) | (2 * number) | acts)
+            own: dict[tuple[str, int], bool] = {}
+            for name, direction, is_load in named:
+                own[name, direction] = own.get((name, direction)) or bool(is_load)
             loads |= own
-        for target in dict.fromkeys(target for (target, _), acts in loads.items() if acts):
-            if _is_number(target):
-                singles.setdefault(LOADED, []).append(int(target))
-            else:
-                yield Mark(self._nodes(target), LOADED, target)
-        yield from (Mark(np.array(ids, np.int64), flags, "") for flags, ids in singles.items())
+        for name in dict.fromkeys(name for (name, _), acts in loads.items() if acts):
+            yield Mark(self._nodes(name), LOADED, name)
+        nodes, bits = np.concatenate(held, axis=1)
+        yield from (Mark(nodes[bits == each], each, "") for each in distinct(bits).tolist())
+        # The last card on a node's direction counts, and within it any line that is not zero.
+        keys = np.sort(np.concatenate(loaded))
+        keys = keys[np.diff(keys >> _CARD_BITS, append=-1) != 0]
+        yield Mark(keys[keys & 1 == 1] >> _NODE_BIT, LOADED, "")
 
     def _couplings(self) -> Iterator[Mark]:
         for card, after in zip(self._cards, self._cards[1:], strict=False):
@@ -97,7 +111,7 @@ class Marks:
             elif card.keyword == "COUPLING":
                 flags = LOADED
                 if after.keyword == "KINEMATIC":
-                    held = [_directions(words) for words in _lines(after)] or [HELD]
+                    held = [held_directions(words) for words in lines_of(after)] or [HELD]
                     flags = int(np.bitwise_or.reduce(held)) | RIGID
                     flags |= LOCAL * ("ORIENTATION" in given)
                 for ids, name in self._surface(given.get("SURFACE", "")):
@@ -107,26 +121,26 @@ class Marks:
         for card in self._cards:
             if card.keyword != "SURFACE" or card.parameters.get("NAME") != name:
                 continue
-            for target, *words in _lines(card):
-                if card.parameters.get("TYPE") == "NODE":
-                    yield self._nodes(target), "" if _is_number(target) else target
-                elif words and re.fullmatch("S[1-6]", words[0]):
-                    yield self._face_corners(target, int(words[0][1]) - 1), ""
-
-    def _face_corners(self, target: str, face: int) -> Ints:
-        mesh, ids = self._drawn()
-        cells = mesh.element_sets.get(target, ids[:0])
-        if _is_number(target):
-            cells = np.flatnonzero(ids == int(target))
-        places = [ids[:0]]
-        sizes = mesh.offsets[cells + 1] - mesh.offsets[cells]
-        for size, faces in _FACES.items():
-            solids = cells[(sizes == size) & ~np.isin(mesh.cell_types[cells], _SURFACES)]
-            places += [mesh.offsets[solids] + int(k) for k in "".join(faces[face : face + 1])]
-        return mesh.node_ids[mesh.connectivity[np.concatenate(places)]]
+            numbered: dict[str, list[int]] = {}  # by the face's name
+            for target, *words in lines_of(card):
+                face = "" if card.parameters.get("TYPE") == "NODE" else "".join(words[:1]) or "?"
+                if is_number(target):
+                    numbered.setdefault(face, []).append(int(target))
+                elif not face:
+                    yield self._nodes(target), target
+                elif face in _FACE_NAMES:
+                    mesh, ids = self._drawn()
+                    yield _face_corners(mesh, mesh.element_sets.get(target, ids[:0]), face), ""
+            for face, numbers in numbered.items():
+                if not face:
+                    yield np.array(numbers), ""
+                elif face in _FACE_NAMES:
+                    mesh, ids = self._drawn()
+                    cells = rows_of(ids, np.array(numbers))
+                    yield _face_corners(mesh, cells[cells >= 0], face), ""
 
     def _nodes(self, name: str) -> Ints:
-        if _is_number(name):
+        if is_number(name):
             return np.array([int(name)])
         if name not in self._sets:
             self._sets[name] = none = np.empty(0, np.int64)  # a set may list itself
@@ -143,24 +157,21 @@ class Marks:
                     first, last, step, *_ = [whole_number(data, line, w) for w in words] + [1, 1]
                     yield np.arange(first, min(last + 1, first + step * _LONGEST_RANGE), step)
         else:
-            words = [word for line in _lines(card) for word in line]
-            yield np.array([int(word) for word in words if _is_number(word)], np.int64)
-            yield from (self._nodes(word) for word in words if word and not _is_number(word))
+            names: list[str] = []
+            for data in card.data:
+                if listed := listed_ids(data):
+                    yield listed.ids
+                    continue
+                words = [word for line in split_lines(data.lines()) for word in line if word]
+                yield np.array([int(word) for word in words if is_number(word)], np.int64)
+                names += (word for word in words if not is_number(word))
+            yield from map(self._nodes, names)
 
 
-def _lines(card: Card) -> Iterator[list[str]]:
-    for data in card.data:
-        lines = (squeezed(line).rstrip(",") for line in data.lines())
-        yield from (line.split(",") for line in lines if line)
-
-
-def _is_number(word: str) -> bool:
-    return word.isascii() and word.isdigit() and len(word) <= 10
-
-
-def _directions(words: list[str]) -> int:
-    """The translations among 'first, last' degrees of freedom, as bits."""
-    if not words or not _is_number(words[0]):
-        return _NAMED.get("".join(words[:1]), 0)
-    last = int(words[1] if len(words) > 1 and _is_number(words[1]) else words[0])
-    return sum(1 << (axis - 1) for axis in (1, 2, 3) if int(words[0]) <= axis <= last)
+def _face_corners(mesh: Mesh, cells: Ints, name: str) -> Ints:
+    places, face = [np.empty(0, np.int64)], _FACE_NAMES.index(name)
+    sizes = mesh.offsets[cells + 1] - mesh.offsets[cells]
+    for size, faces in _FACES.items():
+        solids = cells[(sizes == size) & ~np.isin(mesh.cell_types[cells], _SURFACES)]
+        places += [mesh.offsets[solids] + int(k) for k in "".join(faces[face : face + 1])]
+    return mesh.node_ids[mesh.connectivity[np.concatenate(places)]]

@@ -1,13 +1,19 @@
 """The mesh and the sets that a deck's cards define."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache
+from typing import TypeVar
 
 import numpy as np
 
+from feapost.geometry.boundary import cells_of
+from feapost.geometry.surface import select_cells
 from feapost.model.arrays import Ints
+from feapost.model.ids import distinct, repeats, row_finder
 from feapost.model.mesh import Mesh, rows_of
 from feapost.readers.calculix.inp.cards import Card, Data, squeezed
+from feapost.readers.calculix.inp.fields import listed_ids
 from feapost.readers.calculix.inp.geometry import (
     cell_shape,
     parse_elements,
@@ -15,6 +21,8 @@ from feapost.readers.calculix.inp.geometry import (
     rows_of_words,
     whole_number,
 )
+
+T = TypeVar("T")
 
 _OWNER = {"NSET": "NODE", "ELSET": "ELEMENT"}
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
@@ -52,7 +60,7 @@ def build_mesh(cards: list[Card]) -> tuple[Mesh, Ints]:
     types = np.repeat(np.array([cell for _, cell, _ in shaped], np.uint8), counts)
     sizes = np.repeat(np.array([size for _, _, size in shaped], np.int64), counts)
     offsets = np.concatenate([[0], np.cumsum(sizes)])
-    listed = np.concatenate([np.empty(0, np.int64), *(table.ravel() for _, table in elements)])
+    listed = np.concatenate([np.empty(0, np.int32), *(table.ravel() for _, table in elements)])
     connectivity = rows_of(node_ids, listed).astype(np.int32)
     if (connectivity < 0).any():
         place = int(connectivity.argmin())
@@ -94,10 +102,9 @@ def _refuse_what_moves_or_makes_nodes(cards: list[Card]) -> None:
 
 def _joined(cards: list[Card], lists: list[Ints], what: str) -> Ints:
     ids = np.concatenate([np.empty(0, np.int64), *lists])
-    order = np.argsort(ids, kind="stable")
-    if len(repeats := order[1:][np.diff(ids[order]) == 0]):
-        card = cards[np.searchsorted(np.cumsum([len(part) for part in lists]), repeats[0], "right")]
-        raise card.error(f"{what} {ids[repeats[0]]} is defined twice. Give each its own number.")
+    if len(again := repeats(ids)[0]):
+        card = cards[np.searchsorted(np.cumsum([len(part) for part in lists]), again[0], "right")]
+        raise card.error(f"{what} {ids[again[0]]} is defined twice. Give each its own number.")
     return ids
 
 
@@ -105,36 +112,44 @@ def _sets(
     cards: list[Card], kind: str, ids: Ints, own: dict[int, Ints], mesh: Mesh
 ) -> dict[str, Ints]:
     """Sorted rows by name. As in CalculiX, a number that the deck does not define is left out."""
-    order = np.argsort(ids, kind="stable")
-    ordered = ids[order]
-    sets: dict[str, Ints] = {}
+    find = row_finder(ids, len(ids))
+    order = cache(lambda: np.argsort(ids))
+    ordered = cache(lambda: ids[order()])
+    parts: dict[str, list[Ints]] = {}
     # CalculiX reads all nodes and elements before any set card.
     for name, scope, card in sorted(set_cards(cards, kind), key=lambda c: c[2].keyword == kind):
-        parts = [sets.get(name, order[:0])]
-        numbers: Ints | list[int] = []
+        rows = [np.empty(0, np.int64)]
         if card.keyword != kind:
-            numbers = own.get(id(card), [])
+            rows.append(find(own.get(id(card), ids[:0])))
         elif kind == "NSET" and "ELSET" in card.parameters:
-            cells = _named(dict(mesh.element_sets), scope, card.parameters["ELSET"], card.place, 0)
-            parts.append(nodes_of_cells(mesh, cells))
+            cells = _named(mesh.element_sets, scope, card.parameters["ELSET"], card.place, 0)
+            rows.append(select_cells(cells_of(mesh), cells).nodes)
         elif "GENERATE" in card.parameters:
-            parts += [order[places] for data in card.data for places in _ranges(data, ordered)]
+            rows += [order()[places] for data in card.data for places in _ranges(data, ordered())]
         else:
-            numbers = []
             for data in card.data:
-                for line, words in rows_of_words(data):
-                    for word in filter(None, words):
-                        if word.isdigit():
-                            numbers.append(whole_number(data, line, word))
-                        else:
-                            parts.append(_named(sets, scope, squeezed(word), data, line))
-        places = rows_of(ordered, np.asarray(numbers, np.int64))
-        rows = np.sort(np.concatenate([*parts, order[places[places >= 0]]]))
-        sets[name] = rows[np.diff(rows, prepend=-1) != 0]
-    return sets
+                numbers, named = _listed(data, parts, scope)
+                rows += [find(numbers), *named]
+        parts.setdefault(name, []).extend(rows)
+    sets = {name: distinct(np.concatenate(rows)) for name, rows in parts.items()}
+    return {name: rows[rows >= 0] for name, rows in sets.items()}
 
 
-def _named(sets: dict[str, Ints], scope: str, name: str, data: Data, line: int) -> Ints:
+def _listed(data: Data, parts: Mapping[str, list[Ints]], scope: str) -> tuple[Ints, list[Ints]]:
+    """The numbers in a set's data, and the rows of the sets that it names."""
+    if listed := listed_ids(data):
+        return listed.ids, []
+    numbers, named = [], []
+    for line, words in rows_of_words(data):
+        for word in filter(None, words):
+            if word.isdigit():
+                numbers.append(whole_number(data, line, word))
+            else:
+                named += _named(parts, scope, squeezed(word), data, line)
+    return np.array(numbers, np.int64), [distinct(np.concatenate(named))] if named else []
+
+
+def _named(sets: Mapping[str, T], scope: str, name: str, data: Data, line: int) -> T:
     if scope + name not in sets:
         raise data.error(
             line, f"{name[:80]!r} is neither a number nor a set defined above. Correct the line."

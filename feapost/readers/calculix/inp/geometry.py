@@ -10,6 +10,7 @@ import numpy as np
 from feapost.model.arrays import Floats, Ints
 from feapost.model.mesh import Cell
 from feapost.readers.calculix.inp.cards import Card, Data
+from feapost.readers.calculix.inp.fields import LARGEST_ID, are_ids, listed_ids
 
 _SOLID = "[ADF]?C3D"
 _SURFACE = "(?:CPS|CPEG?|CAX|DC2D|DCAX|M3D|D?S|STRI|US)"
@@ -29,7 +30,6 @@ _TYPES = (
     ("(?:B[23][13]|T[23]D2)[A-Z]*|SPRING[A2]|DASHPOT[A2]|GAPUNI", Cell.LINE, 2),
     ("(?:B[23]2|T[23]D3)[A-Z]*", Cell.LINE3, 3),
 )
-_LARGEST_ID = 2**31 - 1
 
 
 def cell_shape(card: Card) -> tuple[Cell, int] | None:
@@ -47,7 +47,7 @@ def rows_of_words(data: Data) -> Iterator[tuple[int, list[str]]]:
 
 def whole_number(data: Data, line: int, word: str) -> int:
     """A node's or an element's number."""
-    if not (re.fullmatch(r"\+?[0-9]{1,10}", word) and 0 < int(word) <= _LARGEST_ID):
+    if not (re.fullmatch(r"\+?[0-9]{1,10}", word) and 0 < int(word) <= LARGEST_ID):
         raise data.error(line, f"{word[:40]!r} is not a node or element number. Correct the line.")
     return int(word)
 
@@ -55,9 +55,8 @@ def whole_number(data: Data, line: int, word: str) -> int:
 def parse_nodes(card: Card) -> tuple[Ints, Floats]:
     """Ids (n,) and points (n, 3). A coordinate that is left out is 0."""
     tables = [np.empty((0, 4))]
-    for data in card.data:
-        table = _regular(data, np.float64, 4)
-        if table is None or not (np.isfinite(table).all() and _are_ids(table[:, 0])):
+    for data in card.pieces():
+        if (table := _plain_nodes(data)) is None:
             table = np.reshape([_node(data, *row) for row in rows_of_words(data)], (-1, 4))
         tables.append(table)
     table = np.concatenate(tables)
@@ -82,12 +81,11 @@ def _node(data: Data, line: int, words: list[str]) -> list[float]:
 
 def parse_elements(card: Card, cell: Cell, size: int) -> tuple[Ints, Ints]:
     """Ids (m,) and node ids (m, size) in VTK's order. An element may run over several lines."""
-    tables = [np.empty((0, size + 1), np.int64)]
+    tables = [np.empty((0, size + 1), np.int32)]
     spare = 1 if card.parameters["TYPE"].startswith("B") else 0  # a beam's orientation node
     unfinished: list[int] = []
     for data in card.data:
-        table = None if unfinished else _regular(data, np.int64, size + 1)
-        if table is None or not _are_ids(table):
+        if (table := None if unfinished else _plain_elements(data, size + 1)) is None:
             rows = []
             for line, words in rows_of_words(data):
                 unfinished += [whole_number(data, line, word) for word in words]
@@ -96,12 +94,12 @@ def parse_elements(card: Card, cell: Cell, size: int) -> tuple[Ints, Ints]:
                 if len(unfinished) > size:
                     rows.append(unfinished[: size + 1])
                     unfinished = []
-            table = np.array(rows, np.int64).reshape(-1, size + 1)
+            table = np.array(rows, np.int32).reshape(-1, size + 1)
         tables.append(table)
     if unfinished:
         raise card.error(_wrong_size(card, unfinished[0], size))
     table = np.concatenate(tables)
-    return table[:, 0], table[:, [1, 3, 2]] if cell == Cell.LINE3 else table[:, 1:]
+    return table[:, 0].astype(np.int64), table[:, [1, 3, 2]] if cell == Cell.LINE3 else table[:, 1:]
 
 
 def _wrong_size(card: Card, element: int, size: int) -> str:
@@ -111,14 +109,29 @@ def _wrong_size(card: Card, element: int, size: int) -> str:
     )
 
 
-def _regular(data: Data, dtype: type, columns: int) -> Ints | None:
-    """The data as a table, quickly, if every line has just `columns` numbers."""
-    if lines := [kept for line in data.lines() if (kept := line.rstrip(", \t\r"))]:
-        with contextlib.suppress(ValueError, OverflowError):
-            table: Ints = np.loadtxt(lines, dtype, comments=None, delimiter=",", ndmin=2)
-            return table if table.shape[1] == columns else None
+def _plain_nodes(data: Data) -> Floats | None:
+    """The data as a table, quickly, if every line is a node with two or three coordinates."""
+    lines = data.lines()
+    table = _table(lines) if lines[0].strip() else None
+    if table is None and (lines := [kept for line in lines if (kept := line.rstrip(", \t\r"))]):
+        table = _table(lines)
+    if table is None or table.shape[1] not in (3, 4, 7) or not np.isfinite(table).all():
+        return None
+    if (table[:, 0] % 1).any() or not are_ids(table[:, 0]):
+        return None
+    return np.pad(table, ((0, 0), (0, 1))) if table.shape[1] == 3 else table[:, :4]
+
+
+def _table(lines: list[str]) -> Floats | None:
+    with contextlib.suppress(ValueError):
+        return np.loadtxt(lines, comments=None, delimiter=",", ndmin=2)
     return None
 
 
-def _are_ids(numbers: Ints) -> bool:
-    return bool(np.all((numbers > 0) & (numbers <= _LARGEST_ID) & (numbers % 1 == 0)))
+def _plain_elements(data: Data, columns: int) -> Ints | None:
+    """The data as a table, quickly, if a line ends after every `columns` numbers."""
+    listed = listed_ids(data)
+    if listed is None or len(listed.ids) % columns:
+        return None
+    whole = listed.ends_line[columns - 1 :: columns].all()
+    return listed.ids.reshape(-1, columns) if whole else None
