@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from feapost.model.arrays import Ints, ascending
+from feapost.model.arrays import Ints, ascending, let_go, pieces
 
-_SPAN = 1 << 14
 _PAGE_BITS = 6
-_SLOTS = 4  # the most that a table may have for each id
+_SLOTS, _SPARE = 4, 1 << 14  # the most that a table may have: for each id, and besides
 
 
 def distinct(values: Ints) -> Ints:
@@ -45,7 +44,7 @@ def row_finder(ids: Ints, questions: int) -> Callable[[Ints], Ints]:
     in_order = ascending(ids)
     if in_order and 16 * questions < len(ids):
         return _search(ids, None)
-    low, high = int(ids.min()), int(ids.max())
+    low, high = map(int, ids[[0, -1]] if in_order else (ids.min(), ids.max()))
 
     def within(wanted: Ints) -> Ints:
         """From 0 for the lowest id, and one past the highest for any that is out of range."""
@@ -62,12 +61,11 @@ def row_finder(ids: Ints, questions: int) -> Callable[[Ints], Ints]:
     # The range of ids is cut into pages, and only a page that has an id gets slots. Page 0 of the
     # table is for all the others.
     bits = max(((high - low) // len(ids)).bit_length(), _PAGE_BITS)
-    spans = [slice(first, first + _SPAN) for first in range(0, len(ids), _SPAN)]
     used = np.zeros(((high - low + 1) >> bits) + 1, bool)
-    for span in spans:
+    for span in pieces(ids):
         used[within(ids[span]) >> bits] = True
     size = (int(np.count_nonzero(used)) + 1) << bits
-    if size > min(_SLOTS * len(ids) + _SPAN, 2**31):
+    if size > min(_SLOTS * len(ids) + _SPARE, 2**31):
         return _search(ids, None if in_order else np.argsort(ids, kind="stable"))
     pages = (np.cumsum(used, dtype=np.int32) * used) << bits
     table = np.full(size, -1, np.int32)
@@ -79,9 +77,12 @@ def row_finder(ids: Ints, questions: int) -> Callable[[Ints], Ints]:
         places += firsts
         return places
 
-    for span in reversed(spans):  # backwards, so that the first of equal ids is written last
+    for span in reversed(
+        [*pieces(ids)]
+    ):  # backwards, so that the first of equal ids is written last
         own = slots(ids[span][::-1])
-        table[own] = np.arange(span.start + len(own) - 1, span.start - 1, -1, dtype=np.int32)
+        table[own] = np.arange(span.stop - 1, span.start - 1, -1, dtype=np.int32)
+        let_go(ids)
     return lambda wanted: table.take(slots(wanted), mode="clip")
 
 

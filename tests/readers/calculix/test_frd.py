@@ -9,7 +9,7 @@ import pytest
 from feapost.model.errors import InputError
 from feapost.model.results import ReadOptions
 from feapost.readers import open_result
-from feapost.readers.calculix.frd import blocks, cells, rows
+from feapost.readers.calculix.frd import blocks, cells, pieces, rows
 from feapost.readers.calculix.frd.source import Source
 from tests.readers.calculix.frd_files import (
     FORMS,
@@ -32,8 +32,8 @@ VTK_ORDER = {
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Make a small file take the many-piece path of a large one."""
-    monkeypatch.setattr(blocks, "_PIECE_BYTES", 300)
-    monkeypatch.setattr(blocks, "_PIECE_CELLS", 3)
+    monkeypatch.setattr(pieces, "PIECE_BYTES", 300)
+    monkeypatch.setattr(pieces, "PIECE_CELLS", 3)
     monkeypatch.setattr(blocks, "SCAN_BYTES", 500)
     monkeypatch.setattr(cells, "SPAN", 5)
     monkeypatch.setattr(rows, "SPAN", 70)
@@ -68,8 +68,9 @@ def test_every_form_whatever_the_headers_count(tmp_path, form, kinds, count):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_no_count_jumps_over_a_later_block(tmp_path, form):
-    m = model((3,), steps=4)
+@pytest.mark.parametrize("ids", [[1, 2, 3, 4], [9, 2, 7, 4]], ids=str)
+def test_no_count_jumps_over_a_later_block(tmp_path, form, ids):
+    m = model((3,), lambda _: np.array(ids), steps=4)
     for count in range(150):
         check(opened(tmp_path, frd(m, form, count=lambda _, count=count: count)), m, form)
 

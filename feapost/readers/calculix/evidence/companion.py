@@ -7,6 +7,7 @@ import contextlib
 import os
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -48,8 +49,14 @@ class Deck:
 
     def elements(self, pattern: str = "") -> list[Card]:
         """The *ELEMENT cards whose type begins so."""
+        types = {name for _, name in self._typed}
+        chosen = {name for name in types if re.match(pattern, name)}
+        return [card for card, name in self._typed if name in chosen]
+
+    @cached_property
+    def _typed(self) -> list[tuple[Card, str]]:
         cards = (card for card in self.cards if card.keyword == "ELEMENT")
-        return [card for card in cards if re.match(pattern, card.parameters.get("TYPE", ""))]
+        return [(card, card.parameters.get("TYPE", "")) for card in cards]
 
     def request_with(self, parameter: str, value: str = "") -> Card | None:
         """The first output request that has this parameter."""
@@ -154,8 +161,7 @@ def _difference(deck: Deck, index: Index) -> str | None:
         return f"it lacks step {last}"
     card = next((card for card in deck.cards if card.keyword == "NODE"), None)
     if card and (block := index.nodes) and block.count:
-        stop = int(block.starts(0, min(_SAMPLE, block.count))[-1])
-        ids, points = read_nodes(replace(block, stop=stop))
+        ids, points = read_nodes(block, _SAMPLE)
         drawn = {row[0]: [*row[1:], 0, 0, 0][:3] for row in numbers(card, 64 * _SAMPLE)}
         shared = [row for row, node in enumerate(ids.tolist()) if node in drawn]
         here = np.reshape([drawn[int(ids[row])] for row in shared], (-1, 3))

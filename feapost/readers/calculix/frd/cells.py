@@ -1,11 +1,10 @@
 """The element block, as VTK's cell arrays."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
+from feapost.model.ids import row_finder
 from feapost.model.mesh import Cell, Mesh
 from feapost.readers.calculix.frd.blocks import Block
 from feapost.readers.calculix.frd.kernels import parse_cells, parse_integers
@@ -13,86 +12,89 @@ from feapost.readers.calculix.frd.layout import CELL_TYPE, LAST_TYPE, NODE_COUNT
 from feapost.readers.calculix.frd.source import quoted
 from feapost.runtime.threads import parallel
 
-SPAN = 1 << 14
+SPAN = 1 << 13
+_LOOKED_UP = 1 << 15  # ids at a time, which stay in the cache
 _OWN_LENGTH = {Cell.TETRA10, Cell.WEDGE15, Cell.HEXAHEDRON20}  # no other type has as many nodes
 
 
 def read_cells(block: Block, node_ids: Ints, points: Floats) -> tuple[Mesh, Ints]:
     """The mesh without sets, and the solver's number of each cell, (m,) int32."""
     count = block.count
-    if block.stride:
-        size = _node_total(block, 0, 1)
-        totals = [size * min(SPAN, count - first) for first in range(0, count, SPAN)]
-    else:
-        totals = parallel(lambda first, last: _node_total(block, first, last), count, SPAN)
-    bounds = np.cumsum([0, *totals])
+    bounds, rows, totals = _cut(block)
+    places = np.append(0, np.cumsum(totals))
     ids, materials = np.empty(count, np.int32), np.empty(count, np.int32)
     types, offsets = np.empty(count, np.uint8), np.zeros(count + 1, np.int64)
-    connectivity = np.empty(bounds[-1], np.int32)
-    to_rows = _row_finder(node_ids)
+    connectivity = np.empty(places[-1], np.int32)
+    to_rows = row_finder(node_ids, len(connectivity))
 
-    def fill(first: int, last: int) -> None:
-        starts = block.starts(first, last)
-        span, base = slice(first, last), bounds[first // SPAN]
-        nodes = connectivity[base : bounds[first // SPAN + 1]]
+    def fill(piece: int, following: int) -> None:
+        first, last, start, stop = map(
+            int, (*rows[[piece, following]], *bounds[[piece, following]])
+        )
+        span, nodes = slice(first, last), connectivity[places[piece] : places[following]]
         out = (ids[span], types[span], materials[span], nodes)
         if block.binary:
-            done = _copy_binary(*block.text(starts), *out)
+            done = _copy_binary(*block.text(block.starts(first, last)), *out)
         else:
-            done = parse_cells(*block.text(starts), block.id_width, *out)
+            done = parse_cells(block.source.window(start, stop), stop - start, block.id_width, *out)
         if done < last - first:
-            raise _malformed(block, int(starts[done]))
+            raise _malformed(block, first + done)
         ends = offsets[first + 1 : last + 1]
         np.cumsum(NODE_COUNT.take(types[span]), out=ends)
-        if (unknown := to_rows(nodes)) is not None:
-            cell = int(np.searchsorted(ends, unknown, "right"))
-            raise block.source.error(
-                int(starts[cell]),
-                f"element {ids[first + cell]} has node {nodes[unknown]}, which the file lacks",
-            )
-        ends += base
+        for at in range(0, len(nodes), _LOOKED_UP):
+            found = to_rows(nodes[at : at + _LOOKED_UP])
+            if found.min() < 0:
+                unknown = at + int(found.argmin())
+                cell = first + int(np.searchsorted(ends, unknown, "right"))
+                raise block.source.error(
+                    _start(block, cell),
+                    f"element {ids[cell]} has node {nodes[unknown]}, which the file lacks",
+                )
+            nodes[at : at + _LOOKED_UP] = found
+        ends += places[piece]
         types[span] = CELL_TYPE.take(types[span])
 
-    parallel(fill, count, SPAN)
+    parallel(fill, len(totals), 1)
     numbered = materials if count and materials.min() >= 0 else None
     return Mesh(node_ids, points, types, offsets, connectivity, cell_materials=numbered), ids
 
 
 def read_cell_types(block: Block) -> set[int]:
     """The cell types in the block, at less cost than its mesh."""
+    if block.pieces:
+        return set(CELL_TYPE[block.pieces.kinds.any(axis=0)].tolist())
 
     def some(first: int, last: int) -> set[int]:
-        kinds = _kinds(block, block.starts(first, last)).clip(0, LAST_TYPE)
+        kinds = _kinds(block, first, last).clip(0, LAST_TYPE)
         return set(CELL_TYPE[np.flatnonzero(np.bincount(kinds))].tolist())
 
-    if block.count and block.stride and (first := some(0, 1)) <= _OWN_LENGTH:
+    if block.count and (first := some(0, 1)) <= _OWN_LENGTH:
         return first
     return set().union(*parallel(some, block.count, SPAN))
 
 
-def _kinds(block: Block, starts: Ints) -> Ints:
-    text, places = block.text(starts)
+def _cut(block: Block) -> tuple[Ints, Ints, Ints]:
+    """The bounds of pieces in bytes and in cells, and how many nodes each piece lists."""
+    if block.pieces:
+        bounds, rows, kinds = block.pieces
+        totals = kinds @ NODE_COUNT
+    else:
+        rows = np.append(np.arange(0, block.count, SPAN), block.count)
+        bounds = block.start + rows * block.stride
+        totals = np.diff(rows) * NODE_COUNT.take(_kinds(block, 0, 1), mode="clip")
+    # A type that asks for more nodes than its record has room for must not size the array.
+    return bounds, rows, np.minimum(totals, np.diff(bounds) // 4)
+
+
+def _kinds(block: Block, first: int, last: int) -> Ints:
+    text, places = block.text(block.starts(first, last))
     if block.binary:
         return text[: places[-1]].view("<i4")[places[:-1] // 4 + 1]
-    kinds = np.empty(len(starts) - 1, np.int64)
+    kinds = np.empty(last - first, np.int64)
     done = parse_integers(text, places, 3 + block.id_width, 5, kinds)
     if done < len(kinds):
-        raise _malformed(block, int(starts[done]))
+        raise _malformed(block, first + done)
     return kinds
-
-
-def _node_total(block: Block, first: int, last: int) -> int:
-    """How many nodes the cells first:last list."""
-    starts = block.starts(first, last)
-    if block.binary:
-        return int(starts[-1] - starts[0]) // 4 - 4 * (last - first)
-    kinds = _kinds(block, starts)
-    sizes = NODE_COUNT.take(kinds, mode="clip")
-    # A type that asks for more nodes than its record has room for must not size the array.
-    wrong = (kinds > LAST_TYPE) | (sizes * block.id_width > np.diff(starts))
-    if wrong.any():
-        raise _malformed(block, int(starts[wrong.argmax()]))
-    return int(sizes.sum())
 
 
 def _copy_binary(
@@ -120,41 +122,13 @@ def _copy_binary(
     return len(ids)
 
 
-def _malformed(block: Block, at: int) -> InputError:
+def _start(block: Block, cell: int) -> int:
+    return int(block.starts(cell, cell + 1)[0])
+
+
+def _malformed(block: Block, cell: int) -> InputError:
+    at = _start(block, cell)
     record = "here" if block.binary else quoted(block.source.line(at))
     return block.source.error(
         at, f"the element {record} needs a number, a type from 1 to 12 and that type's nodes"
     )
-
-
-def _row_finder(ids: Ints) -> Callable[[Ints], int | None]:
-    """A function that turns node ids into rows in place, or returns where an unknown id stands."""
-    low, high = (int(ids.min()), int(ids.max())) if len(ids) else (1, 0)
-    in_order = high - low + 1 == len(ids) and np.all(ids[1:] > ids[:-1])
-    table: Ints | None = None
-    order: Ints | None = None
-    if not in_order and high - low < 4 * len(ids):
-        table = np.full(high - low + 1, -1, np.int32)
-        for first in range(0, len(ids), SPAN):
-            part = ids[first : first + SPAN]
-            table[part - low] = np.arange(first, first + len(part))
-    elif not in_order:
-        order = np.argsort(ids, kind="stable")
-
-    def to_rows(nodes: Ints) -> int | None:
-        if nodes.min() < low or nodes.max() > high:
-            return int(((nodes < low) | (nodes > high)).argmax())
-        if table is not None:
-            rows = table.take(nodes - low)
-        elif order is not None:
-            rows = order[np.searchsorted(ids, nodes, sorter=order)]
-            rows[ids[rows] != nodes] = -1
-        else:
-            nodes -= low
-            return None
-        if rows.min() < 0:
-            return int(rows.argmin())
-        nodes[:] = rows
-        return None
-
-    return to_rows

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from feapost.model.arrays import Floats
+from feapost.model.ids import repeats
 from feapost.model.results import Records
 from feapost.readers.calculix.frd.index import Field, Index
-from feapost.readers.calculix.frd.rows import listed_twice, read_ids, read_values, repeats
+from feapost.readers.calculix.frd.rows import listed_twice, read_ids, read_values
 from feapost.readers.calculix.inp.analysis import Step
 
 FACES = {"STRNEG": "bottom", "STRMID": "middle", "STRPOS": "top"}  # of US3 shells

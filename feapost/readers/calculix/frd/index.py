@@ -147,7 +147,7 @@ def _cells(source: Source, header: int) -> Block:
     start = header + len(source.line(header))
     if form is not None and form >= FLOAT32:
         return binary_cells(source, start, count)
-    return ascii_block(source, form, start, count, 15)
+    return ascii_block(source, form, start, count, 15, cells=True)
 
 
 def _field(source: Source, header: int, step: int | None, increment: int | None) -> Field:

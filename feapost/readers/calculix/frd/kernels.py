@@ -213,15 +213,16 @@ def parse_values(
 
 @kernel
 def parse_cells(
-    text: Ints, starts: Ints, width: int, ids: Ints, kinds: Ints, materials: Ints, nodes: Ints
+    text: Ints, stop: int, width: int, ids: Ints, kinds: Ints, materials: Ints, nodes: Ints
 ) -> int:
-    """ASCII elements: their node ids fill `nodes`, in VTK's order. A named material is −1."""
-    filled = 0
+    """The ASCII elements that fill `text[:stop]`. Their node ids fill `nodes`, in VTK's order.
+
+    A named material is −1.
+    """
+    at = filled = 0
     for cell in range(len(ids)):
-        at = starts[cell]
         _prefetch(text, at + _AHEAD)
         _prefetch(text, at + _AHEAD + 64)
-        stop = starts[cell + 1]
         if at + width + 18 >= stop or _word(text, at) & 0xFFFFFF != _FIRST_KEY:
             return cell
         ids[cell] = _integer(text, at + 3, width)
@@ -248,9 +249,10 @@ def parse_cells(
             at += width
             left -= 1
         filled += NODE_COUNT[kind]
-        if _past_blanks(text, at, stop) != stop:
+        at = _past_blanks(text, at, stop)
+        if at < 0 or (at < stop and _word(text, at) & 0xFFFFFF != _FIRST_KEY):
             return cell
-    return len(ids) if filled == len(nodes) else 0
+    return len(ids) if at == stop and filled == len(nodes) else 0
 
 
 @kernel

@@ -6,8 +6,9 @@ import weakref
 
 import numpy as np
 
-from feapost.model.arrays import Floats, Ints, ascending, same
+from feapost.model.arrays import Floats, Ints, same
 from feapost.model.errors import InputError
+from feapost.model.ids import repeats
 from feapost.readers.calculix.frd.blocks import FLOAT32, Block
 from feapost.readers.calculix.frd.kernels import BATCH, parse_integers, parse_values
 from feapost.readers.calculix.frd.source import quoted
@@ -32,9 +33,9 @@ def read_ids(block: Block) -> Ints:
     return _shared(ids)
 
 
-def read_nodes(block: Block) -> tuple[Ints, Floats]:
+def read_nodes(block: Block, most: int | None = None) -> tuple[Ints, Floats]:
     """Node ids (n,) and points (n, 3), in float32 where that holds every printed digit."""
-    ids = np.empty(block.count, np.int64)
+    ids = np.empty(min(block.count, most or block.count), np.int64)
 
     def fill(first: int, last: int) -> bool:
         values, usual = _parse_values(block, first, last, 3, "position", ids[first:last])
@@ -68,15 +69,6 @@ def read_values(block: Block, first: int, last: int, columns: int = 6) -> Floats
     what = "strain" if columns == 1 else "stress"
     parts = [_parse_values(block, *span, columns, what)[0] for span in spans]
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-
-def repeats(ids: Ints) -> tuple[Ints, Ints]:
-    """The rows whose id has come before, and for each an earlier row with that id."""
-    if ascending(ids):
-        return ids[:0], ids[:0]
-    order = np.argsort(ids, kind="stable")
-    twice = np.diff(ids[order]) == 0
-    return order[1:][twice], order[:-1][twice]
 
 
 def listed_twice(block: Block, ids: Ints, row: int) -> InputError:

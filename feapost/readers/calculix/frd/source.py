@@ -28,6 +28,7 @@ class Source:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.binary = False
+        self.seen_in_place: set[tuple[object, ...]] = set()  # of blocks: the count and some ids
         try:
             self._file = path.open("rb", buffering=0)
         except OSError as error:
