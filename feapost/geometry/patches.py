@@ -8,7 +8,8 @@ import numpy as np
 from feapost.geometry.boundary import cells_of
 from feapost.geometry.surface import select_cells, touching
 from feapost.model.arrays import Ints, taken
-from feapost.model.mesh import Mesh
+from feapost.model.ids import distinct
+from feapost.model.mesh import Mesh, rows_of
 
 RINGS = 3
 
@@ -35,7 +36,9 @@ def patches_round(mesh: Mesh, rows: Sequence[int], rings: int = RINGS) -> list[P
         numbers = touching(cells, reached, mesh.node_count)
         near = select_cells(cells, numbers)
         reached = near.nodes
-    known, nodes = np.unique(near.nodes, return_inverse=True)
+    known = distinct(near.nodes)
+    nodes = rows_of(known, near.nodes)
+    renumbered = near._replace(nodes=nodes)
     owners = np.repeat(np.arange(len(numbers)), np.diff(near.offsets))
 
     def patch(row: int) -> Patch | None:
@@ -43,17 +46,17 @@ def patches_round(mesh: Mesh, rows: Sequence[int], rings: int = RINGS) -> list[P
         if not inside.any():
             return None
         for number in range(rings):
-            touched = owners[inside[nodes]]
+            touched = owners[inside.take(nodes)]
             ring[touched] = np.minimum(ring[touched], number)
-            inside[nodes[ring[owners] == number]] = True
+            inside[select_cells(renumbered, np.flatnonzero(ring == number)).nodes] = True
         chosen, own = np.flatnonzero(ring < rings), known[inside].astype(np.int64)
-        part = select_cells(near, chosen)
+        part = select_cells(renumbered, chosen)
         local = Mesh(
             taken(mesh.node_ids, own),
             taken(mesh.points, own),
             part.types,
             part.offsets,
-            np.searchsorted(own, part.nodes).astype(np.int32),
+            (np.cumsum(inside, dtype=np.int32) - 1)[part.nodes],
             cell_materials=None
             if mesh.cell_materials is None
             else mesh.cell_materials[numbers[chosen]],

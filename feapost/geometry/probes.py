@@ -8,9 +8,11 @@ from feapost.geometry.boundary import cells_of, sides_of
 from feapost.geometry.surface import touching
 from feapost.geometry.topology import FACES, Sides
 from feapost.model.arrays import Floats, Ints, Mask, taken
+from feapost.model.ids import distinct
 from feapost.model.mesh import Mesh
 
 _SMOOTH = 0.8  # the mean squared cosine between a node's sides and their common normal
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 class Probes(NamedTuple):
@@ -44,9 +46,14 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.where(length > 0, length, 1)
 
 
+def cross(a: Floats, b: Floats) -> Floats:
+    """`np.cross` without its preparations, which take longer than a few hundred products."""
+    return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]
+
+
 def face_normals(points: Floats, corners: Ints) -> Floats:
     a, b, c, d = taken(points, corners.T).astype(np.float64)
-    return unit(np.cross(c - a, d - b))
+    return unit(cross(c - a, d - b))
 
 
 def side_keys(corners: Ints) -> Ints:
@@ -63,7 +70,7 @@ def free_sides(mesh: Mesh, sides: Sides, rows: Ints) -> FreeSides:
     wanted = np.zeros(mesh.node_count, bool)
     wanted[rows] = True
     found = [FreeSides(np.empty(0, np.int32), np.empty((0, 4), np.int32), np.empty(0, bool))]
-    for kind in np.unique(mesh.cell_types[near]):
+    for kind in distinct(mesh.cell_types[near]):
         cells = near[mesh.cell_types[near] == kind]
         for side in np.flatnonzero(sides.corners[kind]):
             nodes = cell_nodes(mesh, cells, sides.nodes[kind, side, : sides.sizes[kind, side]])

@@ -6,6 +6,7 @@ neither, such as a node of a shell, of a beam or of no cell, is on the surface.
 """
 
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,10 +21,12 @@ from feapost.geometry.boundary import (
 )
 from feapost.geometry.topology import FACES, MAX_SIDE_NODES, MAX_SIDES, Sides
 from feapost.model.arrays import Floats, Ints, Mask
+from feapost.model.ids import distinct
 from feapost.model.mesh import Cell, Mesh, rows_of
 from feapost.runtime.jit import kernel
 from feapost.runtime.threads import parallel
 
+_RUN = 1 << 14  # entries of the connectivity
 _FACE_OF_SIZE = np.zeros(MAX_SIDE_NODES + 1, np.uint8)
 _FACE_OF_SIZE[[3, 4, 6, 8, 9]] = Cell.TRIANGLE, Cell.QUAD, Cell.TRIANGLE6, Cell.QUAD8, Cell.QUAD9
 
@@ -44,23 +47,25 @@ def on_surface(mesh: Mesh, rows: Ints) -> Mask:
     cells, sides = cells_of(mesh), sides_of(mesh)
     near = touching(cells, rows, mesh.node_count)
     if len(near) and np.ptp(cells.types):  # a linear cell covers midside nodes that it lacks
-        near = touching(cells, select_cells(cells, near).nodes, mesh.node_count)
+        near = distinct(np.append(near, _across_midsides(mesh, sides, near, rows)))
+    part = select_cells(cells, near[sides.fills[cells.types[near]] > 0])
 
     owners = defaultdict(set)  # by a side's corners; a cell that is listed twice counts once
     holders = defaultdict(list)  # of a node: the corners of its sides
     enclosed: set[int] = set()
-    for cell in near[sides.fills[cells.types[near]] > 0]:
-        kind = cells.types[cell]
-        nodes = cells.nodes[cells.offsets[cell] : cells.offsets[cell + 1]]
-        whole = tuple(nodes.tolist())
+    asked, listed = set(rows.tolist()), part.nodes.tolist()
+    tables = (sides.corners.tolist(), sides.sizes.tolist(), sides.nodes.tolist())
+    for kind, (start, stop) in zip(
+        part.types.tolist(), pairwise(part.offsets.tolist()), strict=True
+    ):
+        whole = tuple(listed[start:stop])
         enclosed.update(whole)
-        for count, size, side in zip(
-            sides.corners[kind], sides.sizes[kind], nodes[sides.nodes[kind]].tolist(), strict=True
-        ):
+        for count, size, places in zip(*(table[kind] for table in tables), strict=True):
+            side = [whole[place] for place in places[:size]]
             corners = frozenset(side[:count])
             if count and len(corners) >= min(count, 3):
                 owners[corners].add(whole)
-                for node in side[:size]:
+                for node in asked.intersection(side):
                     holders[node].append(corners)
     return np.array(
         [
@@ -69,6 +74,16 @@ def on_surface(mesh: Mesh, rows: Ints) -> Mask:
         ],
         bool,
     )
+
+
+def _across_midsides(mesh: Mesh, sides: Sides, near: Ints, rows: Ints) -> Ints:
+    """The neighbours of those `near` cells that have one of `rows` and not as a corner."""
+    cells = cells_of(mesh)
+    part = select_cells(cells, near)
+    owners = np.repeat(np.arange(len(near)), np.diff(part.offsets))
+    places = np.arange(len(owners)) - part.offsets[owners]
+    middles = (places >= sides.cell_corners[part.types[owners]]) & (rows_of(rows, part.nodes) >= 0)
+    return touching(cells, select_cells(cells, near[owners[middles]]).nodes, mesh.node_count)
 
 
 def surface_mesh(mesh: Mesh) -> tuple[Mesh, Ints]:
@@ -116,14 +131,22 @@ def select_cells(cells: Cells, chosen: Ints) -> Cells:
 
 def touching(cells: Cells, rows: Ints, node_count: int) -> Ints:
     """The cells that hold any of `rows`."""
+    rows = distinct(rows)
     wanted = np.zeros(node_count, bool)
     wanted[rows] = True
 
     def places(start: int, stop: int) -> Ints:
-        return start + np.flatnonzero(wanted.take(cells.nodes[start:stop], mode="clip"))
+        # Most runs of cells keep to a narrow range of rows, which is far cheaper to find.
+        nodes, runs = cells.nodes[start:stop], np.arange(0, stop - start, _RUN)
+        low, high = np.minimum.reduceat(nodes, runs), np.maximum.reduceat(nodes, runs)
+        runs = runs[rows.searchsorted(low) < rows.searchsorted(high, "right")]
+        found = [
+            start + at + wanted.take(nodes[at : at + _RUN], mode="clip").nonzero()[0] for at in runs
+        ]
+        return np.concatenate([runs[:0], *found])
 
-    found = np.concatenate([np.empty(0, np.int64), *parallel(places, len(cells.nodes), 1 << 16)])
-    return np.unique(np.searchsorted(cells.offsets, found, side="right") - 1)
+    found = parallel(places, len(cells.nodes) if len(rows) else 0, 16 * _RUN)
+    return distinct(cells.offsets.searchsorted(np.concatenate([rows[:0], *found]), "right") - 1)
 
 
 @kernel

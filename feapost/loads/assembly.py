@@ -24,6 +24,7 @@ from feapost.loads.stress_set import Stream, stress_level
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.doubts import Doubt
 from feapost.model.fields import FieldName
+from feapost.model.ids import distinct
 from feapost.model.mesh import Mesh
 from feapost.runtime.progress import progress
 from feapost.runtime.spill import let_go_of_all
@@ -125,7 +126,7 @@ class Loads:
             found.append(stream.records.node_ids[rows])
             for part in np.split(rows, np.flatnonzero(np.diff(rows >> 16)) + 1):
                 largest = max(largest, stress_level(stream.take(part)) * stream.weight)
-        return np.unique(np.concatenate(found)), largest
+        return distinct(np.concatenate(found)), largest
 
 
 def assemble_loads(spec: LoadSpec) -> Loads:

@@ -6,6 +6,7 @@ import numpy as np
 
 from feapost.model.arrays import Ints, ascending, let_go, pieces
 
+_FEW = 1 << 10  # questions, which are not worth a table
 _PAGE_BITS = 6
 _SLOTS, _SPARE = 4, 1 << 14  # the most that a table may have: for each id, and besides
 
@@ -42,7 +43,7 @@ def row_finder(ids: Ints, questions: int) -> Callable[[Ints], Ints]:
     if len(ids) == 0:
         return lambda wanted: np.full(wanted.shape, -1, np.int32)
     in_order = ascending(ids)
-    if in_order and 16 * questions < len(ids):
+    if in_order and questions < _FEW + len(ids) // 16:
         return _search(ids, None)
     low, high = map(int, ids[[0, -1]] if in_order else (ids.min(), ids.max()))
 

@@ -16,7 +16,7 @@ QUADRATIC = (C.TETRA10, C.WEDGE15, C.HEXAHEDRON20, C.HEXAHEDRON27, C.TRIANGLE6, 
 
 def evidence(mesh, place, tensors):
     (patch,) = patches_round(mesh, [np.linalg.norm(mesh.points - place, axis=1).argmin()])
-    return evidence_at(patch.mesh, patch.centre, tensors[patch.rows])
+    return next(iter(evidence_at(patch.mesh, patch.centre, tensors[patch.rows])), None)
 
 
 def along_x(values):

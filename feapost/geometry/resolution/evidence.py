@@ -1,12 +1,14 @@
 """What one solve shows of its own error at a node. Stresses are shares of that at the node."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from feapost.geometry.boundary import sides_of
 from feapost.geometry.probes import unit
 from feapost.geometry.resolution.facets import (
+    Facets,
+    Turn,
     corner_normals,
     facets_round,
     hollow_turn,
@@ -22,8 +24,7 @@ _LEVEL = 1e-3  # a smaller fall has no direction
 _FLAT = 1e-4  # a cloud of points thinner than this share of its length lies in a plane
 
 
-@dataclass(frozen=True)
-class Evidence:
+class Evidence(NamedTuple):
     order: int
     one_strain: bool  # linear triangles, tetrahedra, wedges or pyramids
     shell: bool  # surface cells that are not those of a plane model
@@ -36,15 +37,33 @@ class Evidence:
     traction: float  # on the freest surface at the node
 
 
-def evidence_at(mesh: Mesh, row: int, tensors: Floats) -> Evidence | None:
-    """`mesh` has three rings of cells round `row`, and `tensors` is (n, 6).
+def evidence_at(mesh: Mesh, row: int, *fields: Floats) -> list[Evidence]:
+    """Of each (n, 6) field. `mesh` has three rings of cells round `row`.
 
-    None without solids, plane cells or shells, and where their corners have no stress.
+    There is none without solids, plane cells or shells, and where their corners have no stress.
     """
-    stress = norm(tensors)
-    around = neighbourhood(mesh, row, stress)
-    if around is None or not stress[around.corner] > 0:
-        return None
+    found, around, surfaces = [], None, {}
+    for tensors in fields:
+        stress = norm(tensors)
+        if around is None or around.corner != row:  # a midside node goes by the field
+            around = neighbourhood(mesh, row, stress)
+        if around and stress[around.corner] > 0:
+            if around.corner not in surfaces:
+                facets = facets_round(mesh, around)
+                surfaces[around.corner] = facets, corner_normals(facets), hollow_turn(facets)
+            found.append(_evidence(mesh, around, *surfaces[around.corner], tensors, stress))
+    return [evidence for evidence in found if evidence]
+
+
+def _evidence(
+    mesh: Mesh,
+    around: Neighbourhood,
+    facets: Facets,
+    normals: Floats,
+    turn: Turn,
+    tensors: Floats,
+    stress: Floats,
+) -> Evidence | None:
     corner, points = around.corner, mesh.points.astype(float)
     joined = around.joined[np.isfinite(stress[around.joined])]
     joined = joined[(points[joined] != points[corner]).any(axis=1)]
@@ -53,11 +72,10 @@ def evidence_at(mesh: Mesh, row: int, tensors: Floats) -> Evidence | None:
     tensors, stress = tensors / stress[corner], stress / stress[corner]
     reversed_ = norm(tensors[joined] + tensors[corner]) < norm(tensors[joined] - tensors[corner])
     falls = np.abs(1 - np.where(reversed_, -1, 1) * stress[joined])
-    facets, edges = facets_round(mesh, around), points[joined] - points[corner]
+    edges = points[joined] - points[corner]
     wall = through_wall(facets, joined, unit(edges))
     if wall.all():  # a part of one cell
         wall[:] = False
-    normals = corner_normals(facets)
     left = traction(np.tile(tensors[corner], (len(normals), 1)), normals)[0]
     return Evidence(
         around.order,
@@ -67,7 +85,7 @@ def evidence_at(mesh: Mesh, row: int, tensors: Floats) -> Evidence | None:
         float(falls[wall].max(initial=0)),
         _size(falls[~wall], np.linalg.norm(edges[~wall], axis=1)),
         _bend(points, around, tensors, stress),
-        *hollow_turn(facets),
+        *turn,
         float(left.min()) if len(left) else 0.0,
     )
 
@@ -87,5 +105,5 @@ def _bend(points: Floats, around: Neighbourhood, tensors: Floats, stress: Floats
     design = np.column_stack([np.ones(len(rows)), offsets / np.abs(offsets).max()])
     values = np.column_stack([stress[rows], tensors[rows]])
     residuals = values - design @ np.linalg.lstsq(design, values, rcond=_FLAT)[0]
-    near = residuals[np.isin(rows, around.near)]
+    near = residuals[around.near[rows]]
     return float(min(np.abs(near[:, 0]).max(), norm(near[:, 1:]).max()))

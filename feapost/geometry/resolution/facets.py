@@ -34,15 +34,15 @@ def facets_round(mesh: Mesh, around: Neighbourhood) -> Facets:
     sides = FACES if FACES.fills[types[0]] else EDGES
     cell, side = np.nonzero(sides.corners[types])
     ring = np.minimum(np.arange(4), sides.corners[types[cell], side][:, None] - 1)
-    places = np.take_along_axis(sides.nodes[types[cell], side], ring, axis=1)
+    places = sides.nodes[types[cell, None], side[:, None], ring]
     cells = around.wide_cells[cell]
     corners = mesh.connectivity[mesh.offsets[cells, None] + places]
-    _, first, counts = np.unique(side_keys(corners), return_index=True, return_counts=True)
-    free = first[counts == 1]
-    free = free[np.isin(corners[free], around.near).any(axis=1)]
+    held = np.flatnonzero(around.near[corners].any(axis=1))
+    _, first, counts = np.unique(side_keys(corners[held]), return_index=True, return_counts=True)
+    free = held[first[counts == 1]]
     corners, points = corners[free], mesh.points.astype(float)
     centres = _middle(points, corners)
-    outward = centres - _middle(points, corner_table(mesh)[cells[free]])
+    outward = centres - _middle(points, corner_table(mesh, cells[free]))
     if sides is FACES:
         normals = face_normals(points, corners)
         normals *= np.sign((normals * outward).sum(axis=1, keepdims=True))
@@ -87,7 +87,9 @@ def through_wall(facets: Facets, joined: Ints, directions: Floats) -> Mask:
 
 
 def _distinct(corners: Ints) -> Mask:
-    return np.diff(corners, axis=1, prepend=-1) != 0
+    new = np.ones(corners.shape, bool)
+    new[:, 1:] = corners[:, 1:] != corners[:, :-1]
+    return new
 
 
 def _middle(points: Floats, corners: Ints) -> Floats:

@@ -1,35 +1,35 @@
 """The corners of the cells round a node. Midside nodes are left out: solvers often fill in their
 stress from the corners', which would make any field look smooth."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from feapost.geometry.topology import EDGES, FACES
-from feapost.model.arrays import Floats, Ints
+from feapost.model.arrays import Floats, Ints, Mask
+from feapost.model.ids import distinct
 from feapost.model.mesh import Cell, Mesh
 
-_ONE_STRAIN = (Cell.TRIANGLE, Cell.TETRA, Cell.WEDGE, Cell.PYRAMID)  # in a triangle's plane
+_ONE_STRAIN = {Cell.TRIANGLE, Cell.TETRA, Cell.WEDGE, Cell.PYRAMID}  # in a triangle's plane
+_CORNERS = np.minimum(np.arange(8), np.maximum(FACES.cell_corners - 1, 0)[:, None])  # by type
 
 
-@dataclass(frozen=True, eq=False)
-class Neighbourhood:
+class Neighbourhood(NamedTuple):
     """Rows and cells are those of a patch."""
 
     corner: int  # the node or, for a midside node, the more stressed corner beside it
     cells: Ints  # that hold the corner
     joined: Ints  # to the corner by an edge
-    near: Ints  # the corners of `cells`
+    near: Mask  # the corners of `cells`
     wide_cells: Ints  # that hold any of `near`
     wide: Ints  # their corners
     order: int  # the lowest among `cells`
     one_strain: bool  # whether any of `cells` is linear and has a triangle
 
 
-def corner_table(mesh: Mesh) -> Ints:
+def corner_table(mesh: Mesh, cells: Ints | slice = slice(None)) -> Ints:
     """(m, 8): each cell's corners, with the last repeated."""
-    last = np.maximum(FACES.cell_corners[mesh.cell_types] - 1, 0)
-    return mesh.connectivity[mesh.offsets[:-1, None] + np.minimum(np.arange(8), last[:, None])]
+    return mesh.connectivity[mesh.offsets[:-1][cells, None] + _CORNERS[mesh.cell_types[cells]]]
 
 
 def neighbourhood(mesh: Mesh, row: int, stress: Floats) -> Neighbourhood | None:
@@ -43,26 +43,27 @@ def neighbourhood(mesh: Mesh, row: int, stress: Floats) -> Neighbourhood | None:
         return None
     corner = row
     if row not in corners[holding]:
-        shared = np.unique(corners[holding[0]])
+        shared = distinct(corners[holding[0]])
         shared = shared[(corners[holding, :, None] == shared).any(axis=1).all(axis=0)]
         if len(shared) == 0:  # a node that hangs on the side of a larger cell
-            shared = np.unique(corners[holding[0]])
+            shared = distinct(corners[holding[0]])
         distances = np.linalg.norm(mesh.points[shared] - mesh.points[row], axis=1)
         ends = shared[np.argsort(distances)[:2]]
         corner = int(ends[np.argmax(np.nan_to_num(stress[ends]))])
     cells = np.flatnonzero(counted & (corners == corner).any(axis=1))
-    near = np.unique(corners[cells])
-    wide_cells = np.flatnonzero(counted & np.isin(corners, near).any(axis=1))
-    linear = np.diff(mesh.offsets)[cells] == FACES.cell_corners[types[cells]]
+    near = np.zeros(mesh.node_count, bool)
+    near[corners[cells]] = True
+    wide_cells = np.flatnonzero(counted & near[corners].any(axis=1))
+    linear = mesh.offsets[cells + 1] - mesh.offsets[cells] == FACES.cell_corners[types[cells]]
     return Neighbourhood(
         corner,
         cells,
         _joined(mesh, cells, corner),
         near,
         wide_cells,
-        np.unique(corners[wide_cells]),
+        distinct(corners[wide_cells]),
         1 if linear.any() else 2,
-        bool(np.isin(types[cells], _ONE_STRAIN).any()),
+        not _ONE_STRAIN.isdisjoint(types[cells].tolist()),
     )
 
 
@@ -70,7 +71,8 @@ def _joined(mesh: Mesh, cells: Ints, corner: int) -> Ints:
     types = mesh.cell_types[cells]
     cell, side = np.nonzero(FACES.corners[types])
     count = FACES.corners[types[cell], side][:, None]
-    places = np.take_along_axis(FACES.nodes[types[cell], side], np.arange(5) % count, axis=1)
+    places = FACES.nodes[types[cell, None], side[:, None], np.arange(5) % count]
     rings = mesh.connectivity[mesh.offsets[cells[cell], None] + places]
     starts, ends = rings[:, :-1], rings[:, 1:]
-    return np.setdiff1d(np.concatenate([ends[starts == corner], starts[ends == corner]]), corner)
+    joined = distinct(np.concatenate([ends[starts == corner], starts[ends == corner]]))
+    return joined[joined != corner]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from feapost.geometry.singularities.corners import Finding, fold, is_sharp_in_mirror
-from feapost.geometry.singularities.skin import Joint, Skin
+from feapost.geometry.singularities.skin import AFTER, Joint, Skin
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.results import EXPANDED, FOLD, HELD, LOADED, LOCAL, RIGID, SHELL
 
@@ -18,9 +18,9 @@ _AXES = np.array([1, 2, 4])
 def supports(skin: Skin, flags: Ints, origins: Ints) -> Iterator[Finding]:
     """Where a held face ends. One that is held only along its normal, or only across it, is a
     plane of symmetry or antisymmetry, and is judged with its mirror image."""
-    on_sides = np.bitwise_and.reduce(_held(flags)[skin.corners], axis=1)
-    for joint in both_ways(skin):
-        own, other = on_sides[list(joint.sides)]
+    on_sides = np.bitwise_and.reduce(_held(flags)[skin.corners], axis=1).tolist()
+    for joint in both_ways(skin) if any(on_sides) else ():
+        own, other = (on_sides[side] for side in joint.sides)
         first, last = joint.nodes[0], joint.nodes[-1]
         if not own & ~other or (other and joint.turn < -_FLAT):
             continue
@@ -103,7 +103,7 @@ def _lone(skin: Skin, marked: Mask, flags: Ints, origins: Ints) -> Mask:
     on = marked[nodes] & (nodes >= 0)
     if skin.is_solid:
         # They span a face unless they all lie on one of its edges.
-        ends = skin.corners, np.roll(skin.corners, -1, axis=1), skin.middles
+        ends = skin.corners, skin.corners[:, AFTER], skin.middles
         on_edge = (nodes[:, None, :, None] == np.stack(ends, axis=2)[:, :, None, :]).any(axis=3)
         spread = (on[:, None] & ~on_edge).any(axis=2).all(axis=1)
     else:

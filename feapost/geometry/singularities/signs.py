@@ -26,9 +26,11 @@ def held_faces(skin: Skin, stress: Floats) -> Iterator[Finding]:
     normals = skin.normals.reshape(-1, 3)
     force = traction(stress[skin.corners.ravel()], normals)[0].reshape(-1, 4)
     shares = force / np.maximum(size[skin.corners], 1e-300)
-    for joint in both_ways(skin):
+    ordered = np.sort(shares, axis=1)
+    carries = ((ordered[:, 1] + ordered[:, 2]) / 2 > _CARRIES) & ~np.isnan(ordered[:, 3])  # median
+    for joint in both_ways(skin) if carries.any() else ():
         face, beside = joint.sides
-        if not np.median(shares[face]) > _CARRIES:
+        if not carries[face]:
             continue
         at_joint = np.isin(skin.corners[beside], joint.nodes)
         here, there = shares[beside, at_joint].mean(), shares[beside, ~at_joint].mean()

@@ -7,6 +7,7 @@ from feapost.geometry.boundary import cells_of
 from feapost.geometry.hot_spots import find_hot_spots, local_minima
 from feapost.geometry.surface import select_cells, touching
 from feapost.model.arrays import Floats, Ints
+from feapost.model.mesh import rows_of
 from feapost.model.numbers import worst_row
 from feapost.verdict.requirements import Requirement
 
@@ -42,7 +43,7 @@ def candidates(
     most, left = MOST_PEAKS[gated], 0
     if len(minima) > MOST_SHALLOW[gated]:
         distinct = find_hot_spots(mesh, factor, len(minima) if gated else most + 1, level)
-        shallow = _steepest(assessed, np.setdiff1d(minima, distinct), MOST_SHALLOW[gated])
+        shallow = _steepest(assessed, minima[rows_of(distinct, minima) < 0], MOST_SHALLOW[gated])
         minima, left = np.concatenate([distinct[:most], shallow]), len(distinct[most:])
     return list(dict.fromkeys([*rows, *minima.tolist()])), left
 
@@ -60,7 +61,7 @@ def promises(assessed: AssessedMesh, rows: Ints) -> Floats:
     cells, factor = cells_of(assessed.mesh), assessed.fields["safety_factor"]
     near = select_cells(cells, touching(cells, rows, len(factor)))
     least = np.fmax.reduceat(factor[near.nodes], near.offsets[:-1])
-    places = np.minimum(np.searchsorted(rows, near.nodes), len(rows) - 1)
-    own, highest = rows[places] == near.nodes, factor[rows]
+    places = rows_of(rows, near.nodes)
+    own, highest = places >= 0, factor[rows]
     np.fmax.at(highest, places[own], np.repeat(least, np.diff(near.offsets))[own])
     return 2 / np.maximum(factor[rows], 1e-12) - 1 / np.maximum(highest, 1e-12)

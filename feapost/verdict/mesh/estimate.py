@@ -1,6 +1,6 @@
 """How much higher the converged stress may be at a hot spot, from one solve."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ _SLIGHT = 0.02  # an amplitude below this share of the largest stress may be rou
 _PARALLEL = 1e-4
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     error: float  # the share by which the converged stress may exceed the computed one
     size: float  # of the elements at the spot, in mm
     size_needed: float  # for an error within the target
@@ -27,7 +26,7 @@ def estimate(spot: Spot) -> Estimate | None:
     The amplitude and the cycle's largest stress may come from different loads. The worse counts.
     """
     patch = spot.patch
-    amplitude, mean = spot.tensors(patch.rows)
+    amplitude, mean = spot.tensors
     largest = max(mean + amplitude, mean - amplitude, key=lambda end: norm(end[patch.centre]))
     swing, peak = norm(amplitude), norm(largest)
     if not peak[patch.centre] > 0:
@@ -36,6 +35,6 @@ def estimate(spot: Spot) -> Estimate | None:
     fields = [largest]
     if share > _SLIGHT and not np.allclose(swing, share * peak, rtol=_PARALLEL):
         fields.append(amplitude)
-    found = [evidence_at(patch.mesh, patch.centre, field) for field in fields]
-    judged = [judge(evidence, spot.target) for evidence in found if evidence]
+    found = evidence_at(patch.mesh, patch.centre, *fields)
+    judged = [judge(evidence, spot.target) for evidence in found]
     return Estimate(*max(judged)) if judged else None

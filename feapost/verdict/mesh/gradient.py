@@ -35,7 +35,7 @@ def too_coarse_for_gradient(spot: Spot, error: float | None) -> bool:
     if not (fills and on_surface(patch.mesh, np.array([patch.centre]))[0]):
         return False
     found = float(assessed.fields["stress_gradient"][spot.row])
-    amplitude = spot.tensors(patch.rows)[0]
+    amplitude = spot.tensors[0]
     return (error or 0) > _MOST_ERROR or too_low(found, patch.mesh, patch.centre, amplitude)
 
 

@@ -6,8 +6,8 @@ searched.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,8 +37,7 @@ _REMEDIES = {
 }
 
 
-@dataclass(frozen=True)
-class Singularity:
+class Singularity(NamedTuple):
     kind: str  # "corner", "support", "load" or "interface"
     cause: str  # a noun phrase, such as "a sharp re-entrant corner"
     way_out: str  # whole sentences
@@ -100,7 +99,7 @@ def _conditions(spot: Spot) -> list[Conditions]:
 
 def _stress(spot: Spot) -> Floats:
     """The amplitude or the mean, whichever is larger at the spot."""
-    both = map(np.nan_to_num, spot.tensors(spot.patch.rows))
+    both = map(np.nan_to_num, spot.tensors)
     return max(both, key=lambda stress: float(norm(stress[spot.patch.centre])))
 
 
@@ -111,7 +110,7 @@ def _differ(moduli: tuple[float, ...], one: int, other: int) -> bool:
 
 def _bears(spot: Spot, skin: Skin, used: Floats, flags: Ints, node: int) -> bool:
     """Whether a point support makes the peak. Many only stop the part from drifting."""
-    if any(joint.turn > _CURVED or skin.next_turn(joint) > _CURVED for joint in skin.joints):
+    if skin.turns_inward_by(_CURVED):
         return signs.pressed(skin, _stress(spot), node)  # a notch has a peak of its own
     around = skin.corners[~skin.close[skin.corners] & (flags[skin.corners] != flags[node])]
     return bool(used[spot.patch.centre] > _SPIKE * used[around].max(initial=0))

@@ -42,13 +42,13 @@ class Spot:
         factor = self.assessed.fields["safety_factor"][rows].astype(float)
         return 1 / np.maximum(factor, 1e-12)
 
-    def tensors(self, rows: Ints) -> tuple[Floats, Floats]:
-        """The amplitude and the mean, (n, 6) in MPa, of the block, the pair of cases and the
-        layer that govern at the spot."""
+    @cached_property
+    def tensors(self) -> tuple[Floats, Floats]:
+        """The amplitude and the mean at the patch's nodes, (n, 6) in MPa, of the block, the pair of
+        cases and the layer that govern at the spot."""
         number = governing_block(self.result)
         pair = pair_of(self.result.blocks[number], "birger")
-        wanted, places = np.unique(rows, return_inverse=True)
-        parts = []
+        wanted, parts = self.patch.rows, []
         for span in np.split(wanted, np.flatnonzero(np.diff(wanted) > _GAP) + 1):
             nodes = slice(int(span[0]), int(span[-1]) + 1)
             cycle, layer = self.loads.cycles[number], self.result.layer
@@ -58,5 +58,5 @@ class Spot:
                 extremes, instants = history.prepared.extremes[number], self.result.instants[number]
                 cases = extremes.stresses(np.stack(cases), preload, instants)
             parts.append([cases[case - 1][span - span[0]] for case in pair])
-        first, second = np.concatenate(parts, axis=1).astype(float)[:, places]
+        first, second = np.concatenate(parts, axis=1).astype(float)
         return (first - second) / 2, (first + second) / 2
