@@ -123,9 +123,9 @@ def _notes(assessed: AssessedMesh, row: int, result: ZoneResult) -> list[str]:
     return notes
 
 
-def hot_spot_rows(loads: Loads, assessed: AssessedMesh, count: int) -> list[int]:
-    """The lowest factor first. Under a history, the shortest lives follow it."""
-    rows = _lowest_factors(loads, assessed, count)
+def hot_spot_rows(loads: Loads, assessed: AssessedMesh, count: int, lowest: list[int]) -> list[int]:
+    """The first of the `lowest_factors`. Under a history, the shortest lives follow the first."""
+    rows = lowest[:count]
     if not (loads.history and rows):
         return rows
     undamaged = [row for row in rows if assessed.fields["damage"][row] == 0]
@@ -133,7 +133,7 @@ def hot_spot_rows(loads: Loads, assessed: AssessedMesh, count: int) -> list[int]
     return list(dict.fromkeys([rows[0], *lives, *undamaged]))[:count]
 
 
-def _lowest_factors(loads: Loads, assessed: AssessedMesh, count: int) -> list[int]:
+def lowest_factors(loads: Loads, assessed: AssessedMesh, count: int) -> list[int]:
     factor, cap = assessed.factor_in_scope, assessed.method.cap
     if loads.has_coordinates:
         return [int(row) for row in find_hot_spots(assessed.mesh, factor, count, cap)]

@@ -22,7 +22,7 @@ from feapost.model.fields import FieldName, Named, all_fields
 from feapost.model.numbers import worst_row
 from feapost.settings.gate import Gate
 from feapost.verdict.history import reserves, shortest_lives
-from feapost.verdict.hot_spot import hot_spot_rows
+from feapost.verdict.hot_spot import hot_spot_rows, lowest_factors
 from feapost.verdict.mesh.candidates import (
     MOST_PEAKS,
     MOST_SHALLOW,
@@ -71,7 +71,8 @@ class _State:
 
     @cached_property
     def listed(self) -> list[int]:
-        return hot_spot_rows(self.loads, self.assessed, self.count)
+        lowest = lowest_factors(self.loads, self.assessed, self.count)
+        return hot_spot_rows(self.loads, self.assessed, self.count, lowest)
 
     def _lowest(self, values: Floats, among: Mask) -> Ints:
         rows = np.flatnonzero(among & self.skipped)

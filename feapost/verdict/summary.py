@@ -41,7 +41,7 @@ from feapost.verdict.doubts.records import doubt_records, stray_notes
 from feapost.verdict.gate import gate_record
 from feapost.verdict.given import Given
 from feapost.verdict.history import history_record
-from feapost.verdict.hot_spot import hot_spot_rows, hot_spots_at
+from feapost.verdict.hot_spot import hot_spot_rows, hot_spots_at, lowest_factors
 from feapost.verdict.mesh.verdict import judge_mesh
 from feapost.verdict.mesh.words import notes as mesh_notes
 from feapost.verdict.notes import result_notes, settings_notes
@@ -57,7 +57,9 @@ def summarise(loads: Loads, assessed: AssessedMesh, gate: Gate, given: Given) ->
         assessed.mesh.node_ids,
         assessed.in_scope,
     )
-    rows = hot_spot_rows(loads, assessed, given.output.hot_spots)
+    count = given.output.hot_spots
+    lowest = lowest_factors(loads, assessed, count and count + 1)  # the mesh check needs one more
+    rows = hot_spot_rows(loads, assessed, count, lowest)
     examined = rows or [worst_row(assessed.factor_in_scope) or 0]
     records = hot_spots_at(loads, gate, assessed, examined)
     critical, spots = records[0], records[: len(rows)]
@@ -66,7 +68,7 @@ def summarise(loads: Loads, assessed: AssessedMesh, gate: Gate, given: Given) ->
     checks = gate_checks(required, assessed)
     progress("Checking the mesh")
     let_go_of_all()
-    of_mesh = judge_mesh(loads, gate, assessed, required, examined)
+    of_mesh = judge_mesh(loads, gate, assessed, required, examined, lowest)
     checks += of_mesh.checks
     for record, found in zip(records, of_mesh.records, strict=True):
         record.mesh = found

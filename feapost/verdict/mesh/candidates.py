@@ -1,10 +1,12 @@
 """The peaks whose mesh can matter for the verdict, listed as hot spots or not."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from feapost.assessment.chunks import AssessedMesh
 from feapost.geometry.boundary import cells_of
-from feapost.geometry.hot_spots import find_hot_spots, local_minima
+from feapost.geometry.hot_spots import PROMINENCE, find_hot_spots, local_minima
 from feapost.geometry.surface import select_cells, touching
 from feapost.model.arrays import Floats, Ints
 from feapost.model.mesh import rows_of
@@ -25,9 +27,12 @@ def peak_level(assessed: AssessedMesh, required: list[Requirement]) -> float:
 
 
 def candidates(
-    assessed: AssessedMesh, required: list[Requirement], gated: bool
+    assessed: AssessedMesh, required: list[Requirement], gated: bool, lowest: Sequence[int] = ()
 ) -> tuple[list[int], int]:
-    """Their rows, the critical node first; and how many distinct peaks were too many."""
+    """Their rows, the critical node first; and how many distinct peaks were too many.
+
+    `lowest` are the first distinct minima under the cap, if they are at hand.
+    """
     mesh, factor, cap = assessed.mesh, assessed.factor_in_scope, assessed.method.cap
     critical = worst_row(factor) or 0
     rows = [critical]
@@ -42,7 +47,12 @@ def candidates(
     minima = local_minima(mesh, factor, level)
     most, left = MOST_PEAKS[gated], 0
     if len(minima) > MOST_SHALLOW[gated]:
-        distinct = find_hot_spots(mesh, factor, len(minima) if gated else most + 1, level)
+        count = len(minima) if gated else most + 1
+        distinct = np.array(lowest[:count], np.int64)
+        # A level above the margin of the last one does not change the list.
+        margin = float(factor[distinct[-1]]) * (1 + PROMINENCE) if len(lowest) >= count else np.inf
+        if margin >= float(np.float32(level)):
+            distinct = find_hot_spots(mesh, factor, count, level)
         shallow = _steepest(assessed, minima[rows_of(distinct, minima) < 0], MOST_SHALLOW[gated])
         minima, left = np.concatenate([distinct[:most], shallow]), len(distinct[most:])
     return list(dict.fromkeys([*rows, *minima.tolist()])), left

@@ -27,10 +27,15 @@ class MeshVerdict:
 
 
 def judge_mesh(
-    loads: Loads, gate: Gate, assessed: AssessedMesh, required: list[Requirement], listed: list[int]
+    loads: Loads,
+    gate: Gate,
+    assessed: AssessedMesh,
+    required: list[Requirement],
+    listed: list[int],
+    lowest: list[int],
 ) -> MeshVerdict:
     limit = gate.max_mesh_error
-    rows, unchecked = candidates(assessed, required, limit is not None)
+    rows, unchecked = candidates(assessed, required, limit is not None, lowest)
     found = examine(loads, gate, assessed, [*rows, *listed])
     critical, factor = found[rows[0]], assessed.factor_in_scope
     margin = 1 if limit is None else _MARGIN

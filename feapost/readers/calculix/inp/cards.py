@@ -6,13 +6,15 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from feapost.model.errors import InputError
 from feapost.readers import require_file
 from feapost.readers.decoding import read_utf8
+from feapost.runtime.threads import parallel
 
 _CHUNK = 1 << 16
 _PIECE = 1 << 18
@@ -30,17 +32,18 @@ class DeckFile:
         self._decoded: bytes | None = None
         require_file(path)
         self._stamp = self._current_stamp()
+        self.size = self._stamp[0]
         head = self.read(0, 4096)
         try:
             plain = not (encoding or b"\0" in head or re.search(rb"\r[^\n]", head))
-            starred = list(self._starred_lines()) if plain else None
+            starred = self._find_starred() if plain else None
         except UnicodeDecodeError:
             starred = None
         if starred is None:
             self._decoded = read_utf8(path, encoding)
-            starred = list(self._starred_lines())
+            self.size = len(self._decoded)
+            starred = self._find_starred()
         self.starred = starred
-        self.size = self._stamp[0] if self._decoded is None else len(self._decoded)
         self.start = 3 if self.read(0, 3) == codecs.BOM_UTF8 else 0
 
     def read(self, start: int, stop: int) -> bytes:
@@ -68,14 +71,22 @@ class DeckFile:
             raise InputError(f"{self.path}: the file changed while it was read. Run again.")
         return open(self.path, "rb", buffering=_BUFFER)
 
-    def _starred_lines(self) -> Iterator[tuple[int, int, str]]:
-        """Start, stop and text of each keyword line; of a comment, with "" for its text."""
+    def _find_starred(self) -> list[tuple[int, int, str]]:
+        parts = parallel(lambda *span: [*self._starred_lines(*span)], self.size, 64 * _CHUNK)
+        return [line for part in parts for line in part]
+
+    def _starred_lines(self, first: int, last: int) -> Iterator[tuple[int, int, str]]:
+        """Start, stop and text of each keyword line that begins in first:last. A comment has ""."""
         with self._open() as file:
-            base = 0
-            while chunk := file.read(_CHUNK) + file.readline():
+            base = first and file.seek(first - 1) + len(file.readline())
+            while base < last and (
+                chunk := file.read(min(_CHUNK, last - base) - 1) + file.readline()
+            ):
                 stop = 0
                 while (star := chunk.find(b"*", stop)) >= 0:
                     start = chunk.rfind(b"\n", 0, star) + 1
+                    if base + start >= last:
+                        return
                     stop = chunk.find(b"\n", star) + 1 or len(chunk)
                     if chunk[start:star].removeprefix(codecs.BOM_UTF8).strip():
                         continue
@@ -90,8 +101,7 @@ class DeckFile:
                 base += len(chunk)
 
 
-@dataclass(frozen=True)
-class Data:
+class Data(NamedTuple):
     """Lines of data: start:stop of a file."""
 
     file: DeckFile
@@ -139,6 +149,11 @@ class Card:
         return self.place.error(0, cause)
 
 
+@lru_cache(256)
+def _key(word: str) -> str:
+    return squeezed(word)
+
+
 def squeezed(word: str) -> str:
     """A keyword or a name as it is compared."""
     return "".join(word.split()).strip('"').upper()
@@ -165,9 +180,9 @@ def read_cards(
             if not line:
                 continue
             keyword, *words = line[1:].split(",")
-            pairs = {squeezed(key): value for key, _, value in (w.partition("=") for w in words)}
+            pairs = {_key(key): value for key, _, value in (w.partition("=") for w in words)}
             parameters = {key: squeezed(value) for key, value in pairs.items()}
-            card = Card(squeezed(keyword), parameters, Data(file, start, stop))
+            card = Card(_key(keyword), parameters, Data(file, start, stop))
             if card.keyword != "INCLUDE":
                 cards.append(card)
             if card.keyword == "INCLUDE" or (

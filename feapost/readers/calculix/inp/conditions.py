@@ -1,6 +1,8 @@
 """A deck's supports and nodal loads, by its own node numbers, without parsing its mesh."""
 
+import re
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,7 @@ from feapost.readers.calculix.inp.fields import listed_ids
 from feapost.readers.calculix.inp.geometry import parse_nodes, rows_of_words, whole_number
 
 _CARD_BITS, _NODE_BIT = 24, 29  # of a load's key: node, direction, card, and whether it acts
+_COMMAS, _NUMBERS = bytes.maketrans(b"\n", b","), re.compile(rb"(?:[0-9]{0,10}+,)*+")
 _LONGEST_RANGE = 20_000_000
 _SURFACES = (Cell.TRIANGLE6, Cell.QUAD, Cell.QUAD8)
 _FACE_NAMES = ("S1", "S2", "S3", "S4", "S5", "S6")
@@ -72,7 +75,7 @@ class Marks:
 
     def of(self, in_force: list[Card]) -> Iterator[Mark]:
         """Raises `InputError` on a line that CalculiX would refuse too."""
-        yield from self._couplings()
+        yield from self._coupled
         loads: dict[tuple[str, int], bool] = {}
         held, loaded = [np.empty((2, 0), np.int64)], [np.empty(0, np.int64)]
         for number, card in enumerate(in_force):
@@ -96,6 +99,10 @@ class Marks:
         keys = np.sort(np.concatenate(loaded))
         keys = keys[np.diff(keys >> _CARD_BITS, append=-1) != 0]
         yield Mark(keys[keys & 1 == 1] >> _NODE_BIT, LOADED, "")
+
+    @cached_property
+    def _coupled(self) -> list[Mark]:
+        return [*self._couplings()]
 
     def _couplings(self) -> Iterator[Mark]:
         for card, after in zip(self._cards, self._cards[1:], strict=False):
@@ -161,6 +168,10 @@ class Marks:
             for data in card.data:
                 if listed := listed_ids(data):
                     yield listed.ids
+                    continue
+                text = data.read().translate(_COMMAS, b" \t\r")
+                if _NUMBERS.fullmatch(text):
+                    yield np.array([*map(int, filter(None, text.split(b",")))], np.int64)
                     continue
                 words = [word for line in split_lines(data.lines()) for word in line if word]
                 yield np.array([int(word) for word in words if is_number(word)], np.int64)
