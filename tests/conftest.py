@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -40,3 +41,12 @@ def bar(tmp_path, monkeypatch):
     stress = tension([amplitude for amplitude in (50, 150, 50, 100, 50) for _ in range(4)])
     write_frd("bar.frd", strip(4), stress, -stress)
     return stress
+
+
+@pytest.fixture(autouse=True, scope="session")
+def every_kernel_can_be_stored():
+    """A kernel that only numba can run would be compiled again in each of a user's runs."""
+    from feapost.runtime.kernels import running
+
+    if "NUMBA_BOUNDSCHECK" not in os.environ:
+        running._prepared = running._in_machine_code

@@ -40,19 +40,19 @@ def execute(
     with safeguarded(settings, stamps, own) as guard, spilling_beside(beside):
         if "cycles" in settings.outputs and not settings.loading.history:
             raise SettingsError("cycles (--cycles) needs a [history]: this run counts no cycles.")
-        # These load numba, which takes long enough for a kill to fall within it.
+        # These take long enough to import for a kill to fall within it.
         from feapost.assessment.chunks import assess, on_threads
         from feapost.assessment.mesh_assessor import MeshAssessor
+        from feapost.assessment.rehearsal import rehearse
         from feapost.loads.assembly import assemble_loads
-        from feapost.runtime.head_start import compiling_meanwhile
         from feapost.verdict.history import check_gate
         from feapost.verdict.needed import needed_rows
         from feapost.verdict.summary import summarise
 
-        with compiling_meanwhile():
-            loads = assemble_loads(settings.loading)
-            check_gate(loads, settings.gate)
-            assessor = MeshAssessor(loads, for_assessment(settings, lean))
+        rehearse()
+        loads = assemble_loads(settings.loading)
+        check_gate(loads, settings.gate)
+        assessor = MeshAssessor(loads, for_assessment(settings, lean))
         guard.also_read(loads.paths)
         needed = partial(needed_rows, loads, settings.gate, settings.output.hot_spots, [])
         assessed = assess(assessor, spread or on_threads(chunk_size), needed)

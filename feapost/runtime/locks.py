@@ -47,6 +47,19 @@ def claim(path: Path) -> Iterator[None]:
             path.unlink()
 
 
+@contextlib.contextmanager
+def one_at_a_time(path: Path, seconds: float) -> Iterator[None]:
+    """Wait up to `seconds` for another run that is in the same block, to spare doing its work."""
+    with contextlib.ExitStack() as held:
+        with contextlib.suppress(OSError):
+            _lock(held.enter_context(path.open("wb")).fileno(), seconds)
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+
 def clear_claim(path: Path) -> bool:
     """Remove a claim whose maker is gone. False if it is alive, or if that cannot be told."""
     try:

@@ -19,10 +19,14 @@ T = TypeVar("T")
 _local = threading.local()
 
 
+def core_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
 def thread_count() -> int:
     """The threads that `parallel` uses when called from this thread."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return getattr(_local, "limit", None) or cores or 1
+    return getattr(_local, "limit", None) or core_count()
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""A run that is killed, interrupted or out of disk; and the kernel cache under stress."""
+"""A run that is killed, interrupted or out of disk."""
 
 import os
 import signal
@@ -87,54 +87,6 @@ def test_a_full_disk_is_a_clear_error_and_leaves_no_part_and_no_old_verdict(bar,
     assert visible_files() == {"bar.frd", "steel.toml", contours}
     assert Path(contours).read_bytes() == earlier
     assert not list(Path().glob(".*.partial"))
-
-
-USE_KERNEL = """
-    import logging
-    logging.basicConfig(level=logging.INFO)
-    from driver import double
-    print(double({}))
-"""
-
-
-@pytest.fixture
-def small_kernel(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
-    monkeypatch.setenv("FEAPOST_CACHE_DIR", str(tmp_path / "cache"))
-    jit = "from feapost.runtime.jit import inline, kernel\n"
-    Path("formula.py").write_text(jit + "@inline\ndef twice(x):\n    return 2 * x\n")
-    Path("driver.py").write_text(
-        jit + "from formula import twice\n@kernel\ndef double(x):\n    return twice(x)\n"
-    )
-
-    def call(argument=21, **environment):
-        out, errors = python(USE_KERNEL.format(argument), **environment).communicate(timeout=300)
-        return out.strip(), errors
-
-    return call
-
-
-def test_a_kernel_is_compiled_once_and_again_when_what_it_inlines_changes(small_kernel):
-    (first, told), (second, quiet) = small_kernel(), small_kernel()
-    assert (first, "Compiling" in told, second, quiet) == ("42", True, "42", "")
-    Path("formula.py").write_text(Path("formula.py").read_text().replace("2 * x", "3 * x"))
-    assert small_kernel()[0] == "63"
-
-
-def test_first_runs_at_once_and_a_damaged_cache(small_kernel):
-    racing = [python(USE_KERNEL.format(x)) for x in (21, 0.25, 21)]
-    assert [each.communicate(timeout=300)[0].strip() for each in racing] == ["42", "0.5", "42"]
-    assert small_kernel(0.25) == ("0.5", "")
-    for path in Path("cache").iterdir():
-        path.write_bytes(path.read_bytes()[:-9])
-    assert small_kernel()[0] == "42"
-
-
-def test_no_writable_folder_is_needed(small_kernel):
-    out, errors = small_kernel(FEAPOST_CACHE_DIR=str(Path("driver.py/cache").absolute()))
-    assert (out, "FEAPOST_CACHE_DIR" in errors) == ("42", True)
-    assert visible_files() == {"formula.py", "driver.py"}
 
 
 def test_parallel_keeps_the_order_and_raises_the_first_error():

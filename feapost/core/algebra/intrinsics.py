@@ -2,10 +2,7 @@
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from feapost.runtime.jit import cgutils, intrinsic, ir, types
 
 
 @intrinsic
@@ -19,7 +16,7 @@ def pick(typing: Any, condition: Any, yes: Any, no: Any) -> Any:
     return result(types.boolean, result, result), generate
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic
 def on_stack(typing: Any, size: Any, dtype: Any) -> Any:
     """A pointer to `size` (a constant) unset numbers on the stack, aligned for vector loads.
 

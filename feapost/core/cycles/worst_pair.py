@@ -1,8 +1,8 @@
 """The worst pair of load cases at each node, found exactly by bounding and pruning."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from feapost.core.algebra.marks import trailing_zeros
 from feapost.core.cycles.load_path import LoadPath, tensor_at
 from feapost.core.cycles.pair_bounds import arc_over_ellipse, bound_pairs
 from feapost.core.pair.block import BIRGER, BLOCK, GOUGH_POLLARD, ZERO, coefficients

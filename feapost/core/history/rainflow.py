@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from feapost.core.algebra.intrinsics import address
-from feapost.core.algebra.marks import RUN, above, leading, pack
+from feapost.core.algebra.marks import RUN, above, leading, pack, trailing_zeros
 from feapost.model.arrays import Floats, Ints
 from feapost.runtime.jit import inline, kernel
 

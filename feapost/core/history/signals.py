@@ -6,10 +6,9 @@
 import math
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from feapost.core.algebra.intrinsics import address, pick
-from feapost.core.algebra.marks import RUN, above, leading
+from feapost.core.algebra.marks import RUN, above, leading, trailing_zeros
 from feapost.core.algebra.tensor import (
     Tensor,
     combine,

@@ -6,13 +6,12 @@ loads the halves from where they belong, and only interleaves.
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
-
 from feapost.core.pair.block import AMPLITUDE, BLOCK, MEAN
+from feapost.runtime.jit import intrinsic, ir, types
 
-_FOUR = ir.VectorType(ir.DoubleType(), 4)
+
+def _four() -> Any:
+    return ir.VectorType(ir.DoubleType(), 4)
 
 
 def _order(*lanes: int) -> Any:
@@ -33,11 +32,11 @@ def _halved_components(builder: Any, data: Any) -> list[Any]:
             builder.shuffle_vector(load(at), load(at + 12), _order(0, 1, 2, 3))
             for at in (first, first + 6)
         )
-        if even.type != _FOUR:
-            even, odd = builder.fpext(even, _FOUR), builder.fpext(odd, _FOUR)
+        if even.type != _four():
+            even, odd = builder.fpext(even, _four()), builder.fpext(odd, _four())
         for lanes in (_order(0, 4, 2, 6), _order(1, 5, 3, 7)):
             whole = builder.shuffle_vector(even, odd, lanes)
-            components.append(builder.fmul(whole, ir.Constant(_FOUR, [0.5] * 4)))
+            components.append(builder.fmul(whole, ir.Constant(_four(), [0.5] * 4)))
     return components
 
 
@@ -54,6 +53,6 @@ def load_four(typing: Any, first: Any, second: Any, at: Any, wide: Any, lane: An
         for k, (one, two) in enumerate(zip(ones, twos, strict=True)):
             for row, value in ((AMPLITUDE, builder.fsub(one, two)), (MEAN, builder.fadd(one, two))):
                 address = builder.gep(lanes, [ir.IntType(64)(row + k * BLOCK)])
-                builder.store(value, builder.bitcast(address, _FOUR.as_pointer()), align=8)
+                builder.store(value, builder.bitcast(address, _four().as_pointer()), align=8)
 
     return types.void(first, first, types.intp, wide, types.intp), generate

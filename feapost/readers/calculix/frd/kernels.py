@@ -9,14 +9,11 @@ that it does not accept, or the number of records.
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import int32, types, uint32, uint64
-from numba.core import cgutils
-from numba.extending import intrinsic
+from numpy import int32, int64, uint32, uint64
 
 from feapost.model.arrays import Floats, Ints
 from feapost.readers.calculix.frd.layout import LAST_TYPE, NODE_COUNT, VTK_PLACE
-from feapost.runtime.jit import inline, kernel
+from feapost.runtime.jit import cgutils, inline, intrinsic, ir, kernel, types
 
 BATCH = 64  # rows whose numbers are converted together
 
@@ -94,9 +91,9 @@ def _integer(text: Ints, at: int, width: int) -> int:
 @inline
 def _long_integer(text: Ints, at: int) -> int:
     """An I10 field with nine or ten digits."""
-    number = 0
+    number: Any = 0
     for place in range(1 if text[at] == 32 else 0, 10):
-        digit = types.int64(text[at + place]) - 48
+        digit = int64(text[at + place]) - 48
         if digit < 0 or digit > 9:
             return -1
         number = number * 10 + digit
