@@ -11,7 +11,6 @@ FLAGS = {"float64": 0x00, "float32": 0x40, "int32": 0x80, "int16": 0xC0}
 CORNERS = {185: 8, 186: 8, 187: 4, 188: 2}  # any other type has four
 CUBE = np.array([[x, y, z] for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
 CUBE_EDGES = [(i, i // 4 * 4 + (i + 1) % 4) for i in range(8)] + [(i, i + 4) for i in range(4)]
-SETS_ALLOWED = 10
 
 
 @dataclass
@@ -20,13 +19,15 @@ class Part:
 
     routine: int
     nodes: object  # node numbers, from 1
-    stress: object = None  # None: no record; 0: a record of zeros that is not stored
+    # None: no record; 0: a record of zeros that is not stored; a function: of the set's number
+    stress: object = None
     angles: object = 0
     material: int = 1
     section: int = 1
     axes: int = 0
     corners: int = 0
     first_number: int = 0
+    numbers: object = None  # of the elements, unless they count up
     packing: str = "float32"  # or "float64", "windows"
     options: object = ()  # KEYOPT values by number
     records: object = ()  # other results by their place in the index, given as `stress` is
@@ -52,6 +53,16 @@ def windowed(values):
     return framed(np.hstack([head, values]), FLAGS["float32"] | 0x10)
 
 
+def masked(values):
+    """A record a row of float64 without its zeros, end to end, as nodes are stored since 2019."""
+    stored = values != 0
+    sizes = 2 + 2 * stored.sum(1)
+    masks = stored @ (1 << np.arange(values.shape[1]))
+    head = np.column_stack([sizes, 0 * sizes + (0x08 << 24), 0 * sizes + values.shape[1], masks])
+    words = np.hstack([head, values.view("<i4"), sizes[:, None]], dtype="<i4")
+    return words[np.pad(stored.repeat(2, 1), ((0, 0), (4, 1)), constant_values=True)]
+
+
 def masked_index(offsets):
     """An element's index of records, packed as releases since 2019 pack it."""
     values = np.int16([offsets[place] for place in sorted(offsets)] + [0] * (len(offsets) % 2))
@@ -75,7 +86,8 @@ def table_of(groups):
 
 def element_results(part, scale):
     count = len(part.nodes)
-    given = {2: part.stress, 9: part.angles} | dict(part.records)
+    stress, scale = (part.stress(scale), 1) if callable(part.stress) else (part.stress, scale)
+    given = {2: stress, 9: part.angles} | dict(part.records)
     records, offsets = [], dict.fromkeys(given, 0)
     for place, values in given.items():
         if np.ndim(values):
@@ -101,7 +113,8 @@ def write_rst(path, points, parts, *, sets=1, units=6, result=(), solution=(), *
 
     `more`: `killed` element numbers, `sections` as records, `substep`, sets `without_stress`,
     the `modulus` and `tables` of material 1, `standard` header items, and `imaginary` parts, which
-    make every second set the imaginary one of the set before.
+    make every second set the imaginary one of the set before. `node_ids` are those of `points`, and
+    `sparse` packs the nodes' records.
     """
     chunks = [np.zeros(103 + 83, "<i4")]
 
@@ -122,13 +135,16 @@ def write_rst(path, points, parts, *, sets=1, units=6, result=(), solution=(), *
         attributes = [part.material, number, 1, part.section, part.axes, 0, 0, 0, 0, 0]
         rows = np.hstack([np.tile(attributes, (len(nodes), 1)), nodes])
         rows[:, 8] = (part.first_number or count + 1) + np.arange(len(nodes))
+        if part.numbers is not None:
+            rows[:, 8] = part.numbers
         elements.append(plain(rows))
         count += len(nodes)
-    ids = 1 + np.arange(len(points))
+    ids = more.get("node_ids", 1 + np.arange(len(points)))
     node_table = add(plain(ids))
     element_table = add(plain(np.concatenate([rows[:, 10] for rows in elements])))
     geometry = {2: len(parts), 4: len(ids), 5: count, 21: indexed(np.vstack(types))}
-    geometry[27] = add(plain(np.column_stack([ids, points, np.zeros((len(ids), 3))]), "float64"))
+    located = np.column_stack([ids, points, np.zeros((len(ids), 3))])
+    geometry[27] = add(masked(located) if more.get("sparse") else plain(located, "float64"))
     geometry[29] = add(table_of(elements))
     if "sections" in more:
         geometry |= {12: len(more["sections"]), 33: indexed(plain(more["sections"], "float64"))}
@@ -137,7 +153,8 @@ def write_rst(path, points, parts, *, sets=1, units=6, result=(), solution=(), *
         geometry |= {14: 1, 35: add(table), 53: 195}
     geometry_header = add(header(80, geometry))
 
-    starts = np.zeros(2 * SETS_ALLOWED, int)
+    sets_allowed = max(sets, 10)
+    starts = np.zeros(2 * sets_allowed, int)
     each = 2 if "imaginary" in more else 1
     for index in range(sets):
         killed = plain(more.get("killed", [0]))
@@ -155,9 +172,9 @@ def write_rst(path, points, parts, *, sets=1, units=6, result=(), solution=(), *
         own = more["imaginary"] if index % each else parts
         add(table_of([element_results(part, index // each + 1) for part in own]))
 
-    steps = [[n, 1, n] for n in np.arange(SETS_ALLOWED) // each + 1]
+    steps = [[n, 1, n] for n in np.arange(sets_allowed) // each + 1]
     steps[sets - 1][1] = more.get("substep", 1)
-    items = {1: 12, 2: len(ids), 3: len(ids), 4: SETS_ALLOWED, 5: 3, 6: count, 7: count, 9: sets}
+    items = {1: 12, 2: len(ids), 3: len(ids), 4: sets_allowed, 5: 3, 6: count, 7: count, 9: sets}
     items |= {11: add(plain(starts)), 12: add(plain(np.array(steps)[:, 0] / 2, "float64"))}
     items |= {13: add(plain(np.ravel(steps))), 14: element_table, 15: node_table}
     items |= {16: geometry_header, 21: 1, 36: 1 << 3, 38: -1, 40: 1 << 26, 49: len(ids)}

@@ -1,0 +1,67 @@
+"""A large .rst laid out as Mechanical writes an assembly, made of copies of two solved parts.
+
+Each of eight bodies has its own material, element type and range of ids, with gaps between. A
+body's corner nodes are numbered before its midside nodes, each in random order. Elements are stored
+neighbour by neighbour, as the solver sorts them, and not by number. The nodes' records are packed,
+and an element's stress lies among its energy, strain and temperature records.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.processes import ROOT, SHAFT
+from feapost.readers import open_result
+from tests.readers.ansys.rst_writer import CORNERS, Part, write_rst
+
+BRACKET = ROOT / "sample_meshes" / "bracket" / "bracket.frd"
+BODIES = [(SHAFT, 187)] * 6 + [(BRACKET, 186)] * 2
+_ENERGY, _STRAIN, _TEMPERATURE = 3, 5, 16  # places in an element's index of records
+_GAP, _SPACING = 100_000, 200.0  # ids between bodies; mm between copies
+
+
+def write_assembly(path: Path, nodes: int, sets: int = 2) -> Path:
+    random = np.random.default_rng(0)
+    ids, points, parts = [], [], []
+    first_node = first_element = 1
+    for body, (source, routine) in enumerate(BODIES, 1):
+        solved = open_result(source)
+        mesh, corners = solved.load_mesh(), CORNERS[routine]
+        copies = max(round(nodes / len(BODIES) / mesh.node_count), 1)
+        cells = mesh.connectivity.reshape(mesh.cell_count, -1)
+
+        midside = np.tile(np.isin(np.arange(mesh.node_count), cells[:, corners:]), copies)
+        order = np.argsort(midside + random.random(len(midside)))
+        own = np.empty(len(order), np.int64)
+        own[order] = first_node + np.arange(len(order))
+        shifts = np.column_stack([*np.divmod(np.arange(copies), 16), np.full(copies, body)])
+        points.append((mesh.points + _SPACING * shifts[:, None]).reshape(-1, 3)[order])
+        ids.append(own[order])
+
+        elements = own.reshape(copies, -1)[:, cells].reshape(-1, cells.shape[1])
+        cases = [each.load().read(0, mesh.node_count)[cells[:, :corners]] for each in solved.sets]
+        # Neighbours differ a little at the node that they share, and so do the copies.
+        scatter = random.uniform(0.97, 1.03, (copies, len(cells), corners, 1)).astype(np.float32)
+        scatter *= random.uniform(0.3, 1, (copies, 1, 1, 1)) * (1 if routine == 187 else 0.3)
+
+        def stress(number: int, cases: list = cases, scatter: np.ndarray = scatter) -> np.ndarray:
+            turn = 2 * np.pi * (number - 1) / sets
+            case = (1 + np.cos(turn)) / 2 * cases[0] + (1 - np.cos(turn)) / 2 * cases[-1] * (
+                1 if len(cases) > 1 else -0.5
+            )
+            return scatter * case.astype(np.float32)
+
+        widths = {_ENERGY: 11, _STRAIN: 7 * corners, _TEMPERATURE: 5}
+        others = {k: np.broadcast_to(np.float32(1), (len(elements), n)) for k, n in widths.items()}
+        numbers = first_element + random.permutation(len(elements))
+        parts.append(
+            Part(routine, elements, stress, material=body, numbers=numbers, records=others)
+        )
+        first_node += len(own) + _GAP
+        first_element += len(elements) + _GAP
+    node_ids = np.concatenate(ids)
+    write_rst(path, np.concatenate(points), parts, sets=sets, node_ids=node_ids, sparse=True)
+    count = sum(len(part.nodes) for part in parts)
+    size = path.stat().st_size / 1e6
+    print(f"{len(node_ids)} nodes, {count} elements, {sets} sets, {size:.0f} MB", flush=True)
+    return path
