@@ -45,10 +45,8 @@ def write_assembly(path: Path, nodes: int, sets: int = 2) -> Path:
         scatter *= random.uniform(0.3, 1, (copies, 1, 1, 1)) * (1 if routine == 187 else 0.3)
 
         def stress(number: int, cases: list = cases, scatter: np.ndarray = scatter) -> np.ndarray:
-            turn = 2 * np.pi * (number - 1) / sets
-            case = (1 + np.cos(turn)) / 2 * cases[0] + (1 - np.cos(turn)) / 2 * cases[-1] * (
-                1 if len(cases) > 1 else -0.5
-            )
+            share = (1 + np.cos(2 * np.pi * (number - 1) / sets)) / 2
+            case = share * cases[0] + (1 - share) * (cases[1] if cases[1:] else -cases[0] / 2)
             return scatter * case.astype(np.float32)
 
         widths = {_ENERGY: 11, _STRAIN: 7 * corners, _TEMPERATURE: 5}

@@ -1,89 +1,51 @@
-"""Reading an Ansys .rst, beside ansys-mapdl-reader's own `nodal_stress`.
+"""The whole `feapost run` process on an Ansys .rst.
 
-Three comparisons, in each of which both sides end with one set's nodal stresses in memory:
+- Time: two sets of 2 M nodes to a VTU, beside ansys-mapdl-reader, pyLife's Birger and PyVista.
+- Memory: a cycle of twenty sets of 250 000 nodes, beside two of them.
 
-- fresh process: start Python, import, open the file and read a set;
-- open and read: the same in a process that has imported everything already;
-- a further set: read a set of a file that is open.
-
-feapost's side includes its child process, the mesh, and the midside nodes. The library's includes
-its VTK grid, which `nodal_stress` needs. The library ships only a tiny result, so the targets are
-judged on written files of a working size, and the tiny one shows the fixed costs.
+`rst_model` describes the files, and `rst_chain` the libraries' run. They need 2 GB in the temporary
+folder.
 """
 
-import subprocess
 import sys
 import tempfile
-import warnings
 from pathlib import Path
 
 import numpy as np
-from ansys.mapdl.reader import examples, read_binary
+import pyvista
 
-from benchmarks.timing import best_times, judge
-from feapost.readers import open_result
-from tests.readers.ansys.rst_writer import Part, brick_grid, write_rst
-
-OURS = (
-    "import pathlib, sys; from feapost.readers import open_result; "
-    "open_result(pathlib.Path(sys.argv[1])).sets[0].load()"
-)
-THEIRS = (
-    "import sys; from ansys.mapdl.reader import read_binary; "
-    "read_binary(sys.argv[1]).nodal_stress(0)"
-)
+from benchmarks.processes import best_costs, feapost_run
+from benchmarks.rst_model import write_assembly
+from benchmarks.timing import judge
 
 
-def write_block(path: Path, turned: bool) -> Path:
-    """100,000 SOLID186 elements with random stresses, in global or in turned element axes."""
-    points, nodes = brick_grid(50, 50, 40, quadratic=True)
-    random = np.random.default_rng(0)
-    angles = random.uniform(-90, 90, (len(nodes), 24)) if turned else 0
-    return write_rst(path, points, [Part(186, nodes, random.random((len(nodes), 48)), angles)])
+def speed(folder: Path) -> bool:
+    result, target = write_assembly(folder / "large.rst", 2_000_000), folder / "chain.vtu"
+    chain = ["-m", "benchmarks.rst_chain", result, target]
+    ours, theirs = best_costs(feapost_run(result), chain, repeats=2)
+    print(f"feapost {ours}; ansys-mapdl-reader + pyLife + PyVista {theirs}")
+    expected = np.minimum(pyvista.read(target)["safety_factor"], 100)
+    found, corners = pyvista.read(result.with_suffix(".vtu")), ~np.isnan(expected)
+    assert corners.sum() > len(corners) / 10
+    np.testing.assert_allclose(found["safety_factor_birger"][corners], expected[corners], rtol=1e-5)
+    return judge("times as fast as the chain", theirs.seconds / ours.seconds, at_least=5)
 
 
-def compare(path: Path) -> dict[str, list[float]]:
-    """Our time and the library's, by comparison."""
-    ours, theirs = open_result(path), read_binary(path)
-    records, (_, expected) = ours.sets[0].load(), theirs.nodal_stress(0)
-    corners = ~np.isnan(expected[:, 0])
-    np.testing.assert_allclose(
-        records.read(0, len(expected))[corners],
-        expected[corners],
-        atol=1e-6 * np.nanmax(np.abs(expected)),
-    )
-
-    def process(script: str) -> None:
-        subprocess.run([sys.executable, "-W", "ignore", "-c", script, path], check=True)
-
-    return {
-        "fresh process": best_times(lambda: process(OURS), lambda: process(THEIRS), repeats=3),
-        "open and read": best_times(
-            lambda: open_result(path).sets[0].load(),
-            lambda: read_binary(path).nodal_stress(0),
-            repeats=3,
-        ),
-        "a further set": best_times(ours.sets[0].load, lambda: theirs.nodal_stress(0)),
-    }
+def memory(folder: Path) -> bool:
+    result = write_assembly(folder / "cycle.rst", 250_000, sets=20)
+    run = ["-m", "feapost", "run", "-m", "steel-45", "-o", folder / "cycle.vtu"]
+    two, twenty = best_costs([*run, f"{result}@1..2"], [*run, f"{result}@all"], repeats=1)
+    print(f"two sets {two}; twenty {twenty}")
+    return judge("memory of twenty sets over two", twenty.gigabytes / two.gigabytes, at_most=1.1)
 
 
 def main() -> bool:
-    warnings.simplefilter("ignore")  # the library divides by zero at midside nodes
     met = True
-    with tempfile.TemporaryDirectory() as folder:
-        for name, path, judged in (
-            ("the library's example, 321 nodes", Path(examples.rstfile), False),
-            ("420 k nodes", write_block(Path(folder, "plain.rst"), turned=False), True),
-            ("420 k nodes in element axes", write_block(Path(folder, "turned.rst"), True), True),
-        ):
-            for what, (ours, theirs) in compare(path).items():
-                label = f"{name}, {what}: {1e3 * ours:.1f} ms / {1e3 * theirs:.1f} ms"
-                if judged or what == "fresh process":
-                    met &= judge(label, ours / theirs, at_most=1.5)
-                else:
-                    print(f"       {label}: {ours / theirs:.3g} (fixed costs; not judged)")
+    for part in (speed, memory):
+        with tempfile.TemporaryDirectory() as folder:
+            met &= part(Path(folder))
     return met
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main() else 1)
+    sys.exit(not main())

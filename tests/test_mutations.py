@@ -9,7 +9,6 @@ import pytest
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it forks, under a memory cap")
 def test_no_damaged_input_ends_in_a_signal_or_a_fault():
-    pytest.importorskip("ansys.mapdl.reader")
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks.mutations", "1500"],
         cwd=Path(__file__).parents[1],

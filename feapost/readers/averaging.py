@@ -76,12 +76,10 @@ def accumulate(stress: Floats, corners: Ints, rows: Ints, sums: Floats, counts: 
 
 
 @kernel
-def average(sums: Floats, counts: Ints, midsides: Ints) -> None:
-    """Divide `sums` by `counts`, then set each of `midsides` to the mean of its two corners."""
-    for row in range(len(counts)):
-        if counts[row] > 1:
-            for k in range(6):
-                sums[row, k] /= counts[row]
-    for i in range(len(midsides)):
+def spread(sums: Floats, ends: Ints, stress: Floats) -> None:
+    """Set each row of `stress` to the mean of its two `sums`, or to its one; see `rows.Rows`."""
+    for row in range(len(ends)):
+        high, low = ends[row, 0], ends[row, 1] - 1
+        low = high if low < 0 else low
         for k in range(6):
-            sums[midsides[i, 0], k] = 0.5 * (sums[midsides[i, 1], k] + sums[midsides[i, 2], k])
+            stress[row, k] = 0.5 * (sums[low, k] + sums[high, k])

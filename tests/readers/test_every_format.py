@@ -37,7 +37,6 @@ def frd(form, number=frd_files.usual):
 
 
 def rst(name, stress):
-    pytest.importorskip("ansys.mapdl.reader")
     part = rst_writer.Part(185, CUBES, stress[CUBES - 1])
     rst_writer.write_rst(Path(f"{name}.rst"), POINTS, [part])
     return f"{name}.rst"

@@ -1,6 +1,7 @@
 """Ansys archive files (.cdb): a mesh with its named selections, and no stresses."""
 
 import codecs
+import importlib.util
 import re
 import tempfile
 from pathlib import Path
@@ -9,9 +10,10 @@ import numpy as np
 
 from feapost.model.arrays import Floats, Ints
 from feapost.model.results import ReadOptions, ResultFile
-from feapost.readers.ansys.child import Refusal, call, naming, require_library
-from feapost.readers.ansys.model import Listing, Model, build_model
+from feapost.readers.ansys.model import ATTRIBUTES, MOST_NODES, Listing, Model, build_model
+from feapost.readers.ansys.refusals import Refusal, damaged, naming
 from feapost.readers.ansys.units import Units, units_of
+from feapost.runtime.library_call import call
 
 _COMMAND = re.compile(rb"(?i)\n(NBLOCK|EBLOCK|ET|/UNITS|FINISH) *(?:,([^\r\n!]*)|(?![^\r\n]))")
 _BLOCK_END = re.compile(rb"(?i)\n(?: *-1\s*?(?:\n|\Z)|N,[^\n]*-1)")
@@ -19,11 +21,16 @@ _NODE_FORMAT = re.compile(
     rb"(?i)\nNBLOCK[^\n]*\n *\(((?: *\d?i\d\d? *,){1,3}) *\d[efg](\d\d?)[^\n]*\n"
 )
 _WRITE_AGAIN = "Write the model from Mechanical APDL with CDWRITE,DB,model,cdb."
+_EXPORT = "If Ansys opens it, export from there as text instead."
 
 
 def open_file(path: Path, options: ReadOptions) -> ResultFile:
     with naming(path):
-        require_library("mapdl_archive", "mapdl-archive")
+        if not importlib.util.find_spec("mapdl_archive"):
+            raise Refusal(
+                "reading this format needs mapdl-archive, which is not installed. "
+                'In the feapost checkout, run: pip install ".[ansys]"'
+            )
         with path.open("rb") as file:
             start = file.read(4096)
         wide = start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -33,9 +40,9 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
             with tempfile.TemporaryDirectory(prefix="feapost-") as folder:
                 copy = Path(folder, "model.cdb")
                 copy.write_bytes(path.read_text(encoding, "replace").encode())
-                model, units = call(_read, copy)
+                model, units = call(_read, copy, way_out=_EXPORT)
         else:
-            model, units = call(_read, path)
+            model, units = call(_read, path, way_out=_EXPORT)
     return ResultFile(
         path,
         "Ansys .cdb",
@@ -50,7 +57,13 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
 
 def _read(name: str) -> tuple[Model, Units]:
     """Runs in the child process."""
-    from mapdl_archive import Archive
+    try:
+        from mapdl_archive import Archive
+    except ImportError as error:
+        raise Refusal(
+            f"the Ansys library does not load: {error}. "
+            'In the feapost checkout, run: pip install --force-reinstall ".[ansys]"'
+        ) from None
 
     text = b"\n" + Path(name).read_bytes()
     routines, units = _survey(text)
@@ -60,13 +73,26 @@ def _read(name: str) -> tuple[Model, Units]:
     listing = Listing(
         node_ids,
         points * units.length_factor,
-        archive._elem if has_elements else np.empty(0, np.int32),
-        archive._elem_off if has_elements else np.zeros(1, np.int32),
+        *_element_table(
+            archive._elem if has_elements else np.empty(0, np.int32),
+            archive._elem_off if has_elements else np.zeros(1, np.int32),
+        ),
         dict(archive.ekey.tolist()) | routines,
         archive.node_components,
         archive.element_components,
     )
     return build_model(listing), units
+
+
+def _element_table(records: Ints, starts: Ints) -> tuple[Ints, Ints]:
+    """The records, which lie end to end, as rows; and the number of nodes in each."""
+    lengths = np.diff(starts)
+    width = ATTRIBUTES + MOST_NODES
+    if np.any((lengths < ATTRIBUTES) | (lengths > width)) or lengths.sum() != len(records):
+        raise damaged("its list of elements is broken")
+    table = np.zeros((len(lengths), width), np.int32)
+    table[np.arange(width) < lengths[:, None]] = records
+    return table, lengths - ATTRIBUTES
 
 
 def _nodes(text: bytes, ids: Ints, points: Floats) -> tuple[Ints, Floats]:

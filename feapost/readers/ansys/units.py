@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from feapost.readers.ansys.child import Refusal
+from feapost.readers.ansys.refusals import Refusal
 
 
 class Units(NamedTuple):

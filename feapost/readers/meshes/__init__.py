@@ -13,6 +13,7 @@ from feapost.model.errors import InputError
 from feapost.model.mesh import Mesh
 from feapost.model.results import ReadOptions, Records, ResultFile, StressSet
 from feapost.readers import require_file
+from feapost.readers.spool import kept
 
 
 def open_file(path: Path, options: ReadOptions) -> ResultFile:
@@ -32,7 +33,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
     def load(index: int, imaginary: bool = False) -> Records:
         fields, stress, notes = remote.call("records", index, imaginary)
         warnings.extend(note for note in notes if note not in warnings)
-        return Records.of(stress=stress, **fields)
+        return kept(Records.of(stress=stress, **fields), path)
 
     sets = []
     for index, (fields, is_complex) in enumerate(listed):

@@ -92,8 +92,8 @@ def look_at_peak(
     """Note the linear elements that are too coarse for the averaged `stress` where it is high."""
     cards = [
         card
-        for card, midsides in zip(plan.cards, plan.rows.of_midsides, strict=True)
-        if card in _SIMPLICES and not midsides.size
+        for card, patch in zip(plan.cards, plan.rows.patches, strict=True)
+        if card in _SIMPLICES and not patch.midsides.size
     ]
     if not cards:
         return

@@ -14,6 +14,7 @@ from feapost.readers.nastran.layouts import CARD_OF_TYPE, is_mystran
 from feapost.readers.nastran.mystran import read_run
 from feapost.readers.nastran.records import Op2
 from feapost.readers.nastran.solutions import REQUEST, Contents, Solution, list_solutions
+from feapost.readers.spool import kept
 
 # The element types of springs, dampers, gaps, bushes, welds and fasteners.
 _CONNECTORS = {*range(11, 15), *range(20, 25), 38, 40, 86, 102, 117, 118, 126, 200, 224, 225, 226}
@@ -55,7 +56,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
         return StressReader(op2, model, solutions, run).read
 
     def load(solution: Solution, imaginary: bool = False) -> Records:
-        return reader()(solution, imaginary)
+        return kept(reader()(solution, imaginary), path)
 
     conditions = DeckConditions(model, options.encoding)
     sets, counts = [], Counter[tuple[int, str]]()

@@ -7,7 +7,7 @@ import numpy as np
 
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.results import Records
-from feapost.readers.averaging import accumulate, average
+from feapost.readers.averaging import accumulate
 from feapost.readers.nastran.axes import element_axes, to_basic
 from feapost.readers.nastran.bulk.entries import SHAPES, SOLIDS
 from feapost.readers.nastran.bulk.model import Model
@@ -18,6 +18,7 @@ from feapost.readers.nastran.mystran import Run
 from feapost.readers.nastran.records import Op2
 from feapost.readers.nastran.regions import Plan, plan_rows
 from feapost.readers.nastran.solutions import MATERIAL_AXES, Solution
+from feapost.readers.rows import stress_at
 
 
 class StressReader:
@@ -38,7 +39,7 @@ class StressReader:
                 "Use the complete model that was solved."
             )
         cards, rows = self.plan
-        sums, counts = np.zeros((len(rows.nodes), 6)), np.zeros(len(rows.nodes), np.int32)
+        sums, counts = np.zeros((len(rows.sum_nodes), 6)), np.zeros(len(rows.sum_nodes), np.int32)
         seen = {card: np.zeros(len(model.elements[card].ids), bool) for card in cards}
         found: Findings = defaultdict(list)
         for block in solution.blocks:
@@ -60,26 +61,28 @@ class StressReader:
                 index = cards.index(card)
                 corners = np.arange(SHAPES[card].corners)
                 accumulate(stress, corners, rows.of_corners[index][elements], sums, counts)
-                counts[rows.of_midsides[index][elements]] = 1
-        average(sums, counts, rows.midsides)
+        sums /= np.maximum(counts, 1)[:, None]
 
-        nodes, materials = rows.nodes, rows.materials
         if not np.isfinite(sums).all():
-            node = model.node_ids[nodes[np.isfinite(sums).all(1).argmin()]]
+            node = model.node_ids[rows.sum_nodes[np.isfinite(sums).all(1).argmin()]]
             raise op2.damaged(
                 f"the stress at grid {node} in subcase {solution.subcase} is not a number, or an "
                 "element there has no area"
             )
         with np.errstate(all="ignore"):
             look_at_peak(model, self.plan, sums, seen, found)
-        if not (kept := (counts > 0) & (nodes >= 0)).all():
-            nodes, materials, sums = nodes[kept], materials[kept], sums[kept]
+        nodes, materials, ends, kept = rows.nodes, rows.materials, rows.ends, rows.nodes >= 0
+        if not all(seen[card].all() for card in cards):
+            kept &= rows.used_by([seen[card] for card in cards])
+        if not kept.all():
+            nodes, materials, ends = nodes[kept], materials[kept], ends[kept]
         shells = any(seen[card].any() for card in cards if card not in SOLIDS)
-        return Records.of(
+        return Records(
             model.node_ids[nodes],
-            sums,
+            lambda start, stop: stress_at(sums, ends[start:stop]),
+            False,
             materials if materials.any() else None,
-            set_warnings(seen, len(rows.midsides) > 0),
+            set_warnings(seen, rows.has_midsides),
             ("bottom", "top") if shells else (),
             doubts=tuple(set_doubts(op2.path, model, solution, seen, found)),
         )

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from feapost.model.errors import InputError
-from feapost.readers.ansys.child import Refusal, call
 from feapost.readers.records import LIBRARY_OF_SUFFIX
 from feapost.readers.records.clock import is_time, seconds_per
 from feapost.readers.records.groups import Column, Group, Samples, folded, spellings
+from feapost.runtime.library_call import Refusal, call
 
 _INSTALL = 'In the feapost checkout, run: pip install ".[records]"'
 
@@ -32,8 +32,7 @@ def open_groups(path: Path, _: object, wanted: Sequence[str] | None) -> tuple[st
     try:
         found = call(_read, path, library, {folded(str(name)) for name in wanted or ()})
     except Refusal as refusal:
-        cause = str(refusal).partition(" If Ansys")[0].replace("the Ansys library", library)
-        raise InputError(f"{path}: {cause} Copy it again, or export it as CSV.") from None
+        raise InputError(f"{path}: {refusal} Copy it again, or export it as CSV.") from None
     return form, [
         Group(group, (column,), partial(_samples, path, data)) for group, column, data in found
     ]

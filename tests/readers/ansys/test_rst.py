@@ -12,7 +12,7 @@ from feapost.model.mesh import Cell, rows_of
 from feapost.readers import open_result
 from tests.readers.ansys.ansys_files import cell_volumes, example, rows
 
-pytestmark = pytest.mark.skipif(not example("file.rst"), reason="needs the extra 'ansys'")
+pytestmark = pytest.mark.skipif(not example("file.rst"), reason="needs ansys-mapdl-reader")
 
 
 @pytest.fixture(scope="module")

@@ -8,10 +8,8 @@ from feapost.model.errors import InputError
 from feapost.model.mesh import Cell
 from feapost.model.units import MM_PER, MPA_PER
 from feapost.readers import open_result
-from tests.readers.ansys.ansys_files import cell_volumes, example, rows, vtk_grid
+from tests.readers.ansys.ansys_files import cell_volumes, rows, vtk_grid
 from tests.readers.ansys.rst_writer import CUBE, CUBE_EDGES, Part, brick_grid, write_rst
-
-pytestmark = pytest.mark.skipif(not example("file.rst"), reason="needs the extra 'ansys'")
 
 TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 SIX = ([0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2])
@@ -240,15 +238,15 @@ def test_a_file_that_changes_after_opening_is_refused(read):
 
 
 def test_a_file_that_is_cut_while_it_is_read_is_refused(read, monkeypatch):
-    from feapost.readers.ansys.rst import stress
+    from feapost.readers.ansys.rst.records import RecordFile
 
-    result, offsets = read(two_bricks()), stress._offsets
+    result, words = read(two_bricks()), RecordFile.words
 
     def cut_first(*arguments):
         result.path.write_bytes(b"")
-        return offsets(*arguments)
+        return words(*arguments)
 
-    monkeypatch.setattr(stress, "_offsets", cut_first)
+    monkeypatch.setattr(RecordFile, "words", cut_first)
     with pytest.raises(InputError, match="has changed"):
         rows(result)
 
@@ -258,28 +256,21 @@ def test_records_are_whole_without_reading_ahead(read, monkeypatch):
     assert at_the_interface(read(two_bricks())) == [20]
 
 
-def test_mutated_results_give_stresses_or_a_clear_error(tmp_path):
-    from feapost.readers.ansys.child import Refusal, call
-    from feapost.readers.ansys.rst.outline import read_outline
-    from feapost.readers.ansys.rst.records import CopiedRecords
-    from feapost.readers.ansys.rst.rows import plan_rows
-    from feapost.readers.ansys.rst.stress import read_set
-
-    shell = Part(181, BRICKS[:, :4], np.ones((2, 72)), np.ones((2, 13)))
+@pytest.mark.parametrize("packing", ["float32", "windows"])
+def test_mutated_results_give_stresses_or_a_clear_error(tmp_path, packing):
+    shell = Part(181, BRICKS[:, :4], np.ones((2, 72)), np.ones((2, 13)), packing=packing)
     bricks = two_bricks(angles=[1, 2, 3], records={6: np.ones(56), 14: np.ones(80)})
-    path = write_rst(tmp_path / "file.rst", POINTS, [*bricks, shell])
-    outline = call(read_outline, path)
-    plan, (solution,) = plan_rows(outline.model.blocks, POINTS), outline.solutions
+    path = write_rst(tmp_path / "file.rst", POINTS, [*bricks, shell], sparse=True, modulus=2e5)
     sound, random, refused = np.fromfile(path, "<i4"), np.random.default_rng(2), 0
-    for _ in range(500):
+    in_use = np.flatnonzero(sound)
+    for _ in range(400):
         words = sound.copy()
-        damage = words[solution.pointer :].view(np.uint8)
-        damage[random.integers(len(damage), size=3)] = random.integers(256, size=3)
+        places = 4 * random.choice(in_use, 2) + random.integers(4, size=2)
+        words.view(np.uint8)[places] = random.integers(256, size=2)
         words.tofile(path)
         try:
-            records = read_set(CopiedRecords(path), outline, solution, plan)
-        except Refusal:
+            result = open_result(path)
+            assert not result.sets or np.isfinite(rows(result)[1]).all()
+        except InputError:
             refused += 1
-        else:
-            assert np.isfinite(records.read(0, len(records.node_ids))).all()
-    assert 50 < refused < 450
+    assert 40 < refused < 360

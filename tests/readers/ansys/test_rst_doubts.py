@@ -6,12 +6,10 @@ from scipy.spatial.transform import Rotation
 
 from feapost.model.errors import InputError
 from feapost.readers import open_result
-from tests.readers.ansys.ansys_files import example, rows
+from tests.readers.ansys.ansys_files import rows
 from tests.readers.ansys.rst_writer import CUBE, Part, brick_grid, write_rst
 from tests.readers.ansys.test_rst_cases import BRICKS, POINTS, SIX, TENSOR, field, two_bricks
 from tests.support import command, summary_at
-
-pytestmark = pytest.mark.skipif(not example("file.rst"), reason="needs the extra 'ansys'")
 
 ELASTIC, PLASTIC, CREEP, NONLINEAR = 5, 6, 7, 14  # places in an element's index of records
 HARMONIC = {8: 3, 33: 1}

@@ -11,6 +11,7 @@ from feapost.readers.abaqus.fil.frames import UNSIGNED, Frame, find_frames
 from feapost.readers.abaqus.fil.model import read_model, substructure_error
 from feapost.readers.abaqus.fil.stress import nodal_field
 from feapost.readers.abaqus.fil.words import Words, joined_lines
+from feapost.readers.spool import kept
 
 
 def open_file(path: Path, options: ReadOptions) -> ResultFile:
@@ -42,7 +43,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
             *doubts.strain_doubts(words, model, frame, deck),
             *doubts.field_doubts(path, found, model, deck),
         )
-        return Records.of(model.mesh.node_ids[found.nodes], found.stress, doubts=raised)
+        return kept(Records.of(model.mesh.node_ids[found.nodes], found.stress, doubts=raised), path)
 
     def stress_set(frame: Frame) -> StressSet:
         harmonic = frame.analysis == "harmonic"

@@ -1,18 +1,20 @@
 """Ansys result files (.rst)."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from feapost.model.results import ReadOptions, Records, ResultFile, StressSet
-from feapost.readers.ansys.child import Refusal, call, naming, require_library
+from feapost.readers.ansys.refusals import Refusal, naming
 from feapost.readers.ansys.rst.outline import Outline, read_outline
-from feapost.readers.ansys.rst.records import LIBRARY, CopiedRecords
-from feapost.readers.ansys.rst.rows import plan_rows
 from feapost.readers.ansys.rst.solutions import Solution
+from feapost.readers.ansys.rst.stress import SetReader
 from feapost.readers.ansys.shapes import Family
+from feapost.readers.spool import kept
 
 _HEADER_SIZE, _RESULT_FILE = 100, 12  # the first and third word of every result file
 
@@ -25,22 +27,15 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
             raise Refusal(
                 "this is not an Ansys result file. Name the file.rst in the solver's folder."
             )
-        require_library(LIBRARY, "ansys-mapdl-reader")
         opened = _version(source)
-        outline = call(read_outline, source)
+        with _unchanged(source, opened):
+            outline = read_outline(source)
     mesh, blocks, warnings, doubts = outline.model
-    plan = cache(partial(plan_rows, blocks, mesh.points))
+    reader = SetReader(source, outline)
 
     def load(solution: Solution, real: Solution | None = None) -> Records:
-        # Imported here because each child process imports this package, and needs no numba.
-        from feapost.readers.ansys.rst.stress import read_set
-
-        with naming(path):
-            _require_unchanged(source, opened)
-            try:
-                records = read_set(CopiedRecords(source), outline, solution, plan(), real)
-            finally:  # a change explains any damage that was met
-                _require_unchanged(source, opened)
+        with naming(path), _unchanged(source, opened):
+            records = kept(reader.read(solution, real), path)
         shells = any(block.family == Family.SHELL for block in blocks)
         return replace(records, parts=("bottom", "top")) if shells else records
 
@@ -80,9 +75,13 @@ def _version(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-def _require_unchanged(path: Path, opened: tuple[int, int]) -> None:
-    if _version(path) != opened:
-        raise Refusal("it has changed since it was opened. Wait for the solve to finish.")
+@contextmanager
+def _unchanged(path: Path, opened: tuple[int, int]) -> Iterator[None]:
+    try:
+        yield
+    finally:  # a change explains any damage that was met
+        if _version(path) != opened:
+            raise Refusal("it has changed since it was opened. Wait for the solve to finish.")
 
 
 def _why_no_stress(outline: Outline) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from feapost.model.arrays import Ints
 from feapost.model.doubts import Doubt
-from feapost.readers.ansys.child import Refusal
+from feapost.readers.ansys.refusals import Refusal
 from feapost.readers.ansys.rst.headers import Header, text
 
 # By ANTYPE. 5 and 6 are the older numbers of transient and harmonic mode superposition.
@@ -64,7 +64,7 @@ def _is_one_part(words: Ints, header: Header, geometry: Header) -> bool:
     """
     if header["Glbnnod"] > header["nnod"] or not header["Glbnnod"]:
         return True
-    if header.pointer("GNOD") or geometry.pointer("GNOD"):
+    if header["GNOD"] or geometry["GNOD"]:
         return True
     rank = re.search(r"(?<![0-9])[1-9][0-9]*$", text(words[_JOB_NAME]))
     return rank is not None and int(rank[0]) < words[_PROCESSES]

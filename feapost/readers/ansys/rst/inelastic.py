@@ -6,8 +6,9 @@ import numpy as np
 
 from feapost.model.arrays import Floats, Ints
 from feapost.model.doubts import Doubt
-from feapost.readers.ansys.child import damaged
+from feapost.model.ids import distinct
 from feapost.readers.ansys.model import MATERIAL, Block
+from feapost.readers.ansys.refusals import damaged
 from feapost.readers.ansys.rst.outline import Outline
 from feapost.readers.ansys.rst.records import RecordFile
 
@@ -19,20 +20,22 @@ _ROUND_OFF = 1e-10  # ours: a strain that changes a steel's stress by 2e-5 MPa
 
 
 class Inelastic:
-    """Gathers a set's inelastic elements, a batch at a time."""
+    """Gathers a set's inelastic elements, a batch at a time, from any threads."""
 
-    def __init__(self, file: RecordFile, outline: Outline) -> None:
-        self._file, self._outline = file, outline
-        self._nodes: dict[str, list[Ints]] = {"plastic": [], "creep": [], "unstored": []}
-        self._largest = {"plastic": 0.0, "creep": 0.0}
+    def __init__(self, outline: Outline) -> None:
+        self._outline, count = outline, outline.model.mesh.node_count
+        self._nodes = {key: np.zeros(count, bool) for key in ("plastic", "creep", "unstored")}
+        self._largest: dict[str, list[float]] = {"plastic": [], "creep": []}
 
-    def look_at(self, block: Block, elements: Ints, indexes: Ints, index: Ints) -> None:
+    def look_at(
+        self, file: RecordFile, block: Block, elements: Ints, indexes: Ints, index: Ints
+    ) -> None:
         """`index` holds the offsets of the records of `elements` from `indexes`."""
         for code, place in (("plastic", _PLASTIC), ("creep", _CREEP)):
-            for found, strain in self._records(indexes, index[:, place]):
+            for found, strain in _records(file, indexes, index[:, place]):
                 self._add(code, block, elements[found], strain)
         # The accumulated strains remain where a reversed load has undone the strain itself.
-        for found, values in self._records(indexes, index[:, _NONLINEAR]):
+        for found, values in _records(file, indexes, index[:, _NONLINEAR]):
             if values.shape[1] % _ITEMS == 0:
                 self._add("plastic", block, elements[found], values[:, _PLASTIC_SUM::_ITEMS])
                 self._add("creep", block, elements[found], values[:, _CREEP_SUM::_ITEMS])
@@ -46,38 +49,26 @@ class Inelastic:
             )
             unstored = may_yield & (index[:, [_PLASTIC, _NONLINEAR]] == 0).all(1)
             if unstored.any():
-                self._nodes["unstored"].append(block.nodes(elements[unstored]))
-
-    def _records(self, indexes: Ints, offsets: Ints) -> Iterator[tuple[Ints, Floats]]:
-        """The stored records, by length. One that is all zeros is not stored."""
-        stored = np.flatnonzero(offsets > 0)
-        if not len(stored):
-            return
-        pointers = indexes[stored] + offsets[stored]
-        lengths = self._file.lengths(pointers)
-        if lengths.min() < 1 or lengths.max() > _LONGEST:
-            raise damaged("a record of an element's strains has an impossible length")
-        for length in np.unique(lengths).tolist():
-            alike = lengths == length
-            yield stored[alike], self._file.table(pointers[alike], length, np.float32)
+                self._nodes["unstored"][block.nodes(elements[unstored])] = True
 
     def _add(self, code: str, block: Block, elements: Ints, strain: Floats) -> None:
         largest = np.abs(strain).max(1)
         if not np.isfinite(largest).all():
             raise damaged(f"an element's {code} strain is not a number")
         if (strained := largest > _ROUND_OFF).any():
-            self._nodes[code].append(block.nodes(elements[strained]))
-            self._largest[code] = max(self._largest[code], float(largest.max()))
+            self._nodes[code][block.nodes(elements[strained])] = True
+            self._largest[code].append(float(largest.max()))
 
     def doubts(self, number: int) -> Iterator[Doubt]:
         """Of result set `number`."""
         ids = self._outline.model.mesh.node_ids
-        nodes = {key: ids[np.unique(np.concatenate(n))] for key, n in self._nodes.items() if n}
+        nodes = {key: ids[marks] for key, marks in self._nodes.items() if marks.any()}
+        largest = {key: max(found, default=0) for key, found in self._largest.items()}
         if "plastic" in nodes:
             yield Doubt(
                 "plastic",
                 f"Ansys result set {number} has yielded, with a plastic strain of up to "
-                f"{100 * self._largest['plastic']:.2g} %: its stress is capped by the yield curve, "
+                f"{100 * largest['plastic']:.2g} %: its stress is capped by the yield curve, "
                 "and feapost's criteria need the elastic one.",
                 "Solve with a linear elastic material.",
                 nodes["plastic"],
@@ -86,7 +77,7 @@ class Inelastic:
             yield Doubt(
                 "creep",
                 f"Ansys result set {number} has a creep strain of up to "
-                f"{100 * self._largest['creep']:.2g} %: its stress has relaxed, and feapost does "
+                f"{100 * largest['creep']:.2g} %: its stress has relaxed, and feapost does "
                 "not assess creep damage.",
                 "Solve with a linear elastic material, and assess the creep separately.",
                 nodes["creep"],
@@ -99,3 +90,17 @@ class Inelastic:
                 "Solve with OUTRES,ALL,ALL, or with a linear elastic material.",
                 nodes["unstored"],
             )
+
+
+def _records(file: RecordFile, indexes: Ints, offsets: Ints) -> Iterator[tuple[Ints, Floats]]:
+    """The stored records, by length. One that is all zeros is not stored."""
+    stored = np.flatnonzero(offsets > 0)
+    if not len(stored):
+        return
+    pointers = indexes[stored] + offsets[stored]
+    lengths = file.lengths(pointers)
+    if lengths.min() < 1 or lengths.max() > _LONGEST:
+        raise damaged("a record of an element's strains has an impossible length")
+    for length in distinct(lengths).tolist():
+        alike = lengths == length
+        yield stored[alike], file.table(pointers[alike], length, np.float32)

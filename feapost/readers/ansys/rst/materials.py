@@ -1,4 +1,4 @@
-"""What a result file says of the solver's materials. Runs in the child process."""
+"""What a result file says of the solver's materials."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Materials(NamedTuple):
 
 def read_materials(file: RecordFile, geometry: Header, used: set[int]) -> Materials:
     """Of the materials `used`. The table of an old release tells nothing."""
-    start, count = geometry.pointer("MAT"), geometry["nummat"]
+    start, count = geometry["MAT"], geometry["nummat"]
     if not start or count < 1:
         return Materials()
     table = file.read(start)

@@ -1,4 +1,4 @@
-"""A result file's headers, mesh and list of sets, read by the library in the child process.
+"""A result file's headers, mesh and list of sets.
 
 The layout is that of Ansys's own description of the format, `fdresu.inc`.
 """
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from feapost.model.arrays import Ints
 from feapost.model.doubts import Doubt
-from feapost.readers.ansys.child import Refusal, damaged
+from feapost.model.ids import distinct
 from feapost.readers.ansys.formulations import ElementType, formulation_doubts
 from feapost.readers.ansys.model import (
     ASSESS_THE_REST,
@@ -26,14 +26,17 @@ from feapost.readers.ansys.model import (
     Model,
     build_model,
 )
+from feapost.readers.ansys.refusals import Refusal, damaged
 from feapost.readers.ansys.rst.analysis import analysis_doubts, analysis_of
-from feapost.readers.ansys.rst.headers import Header, long, text
+from feapost.readers.ansys.rst.headers import GEOMETRY, RESULT, Header, text
 from feapost.readers.ansys.rst.materials import Materials, read_materials
-from feapost.readers.ansys.rst.records import RecordFile, library
+from feapost.readers.ansys.rst.records import RecordFile
 from feapost.readers.ansys.rst.solutions import Solution, read_solutions
 from feapost.readers.ansys.units import Units, units_of
+from feapost.runtime.threads import parallel
 
 _RESULT_HEADER = 103  # its pointer
+_CHUNK = 1 << 15  # elements
 _ROUTINE, _OPTIONS, _STRESS_CORNERS = 1, slice(2, 14), 93  # in an element type's record
 _SHELL_SECTION = 2  # a section's kind
 _LAYERS, _FIRST_MATERIAL, _FIRST_POINTS = 5, 31, 33  # places in its record
@@ -56,32 +59,40 @@ class Outline(NamedTuple):
     set_doubts: tuple[Doubt, ...]  # of each set, since the way it is used can answer them
 
 
-def read_outline(name: str) -> Outline:
-    file = RecordFile(Path(name))
+def read_outline(path: Path) -> Outline:
+    try:
+        with np.errstate(all="ignore"):
+            return _outline(RecordFile(path))
+    except (IndexError, OverflowError, TypeError, ValueError) as error:
+        raise damaged(f"its headers and tables do not fit each other ({error})") from None
+
+
+def _outline(file: RecordFile) -> Outline:
     record = file.read(_RESULT_HEADER)
-    header = Header(record, "result_header_keys")
-    release = text(file.words[11:12])
+    header, standard = Header(record, RESULT), file.words(0, _RESULT_HEADER)
+    release = text(standard[11:12])
     if len(record) < 80:
         raise Refusal(f"Ansys {release} is too old for this reader. Solve with a newer release.")
-    if (end := long(*record[22:24].tolist())) > len(file.words):
+    if header["End"] > file.size:
         raise Refusal(
-            f"the file is cut short: it has {file.words.nbytes} of its {4 * end} bytes. "
+            f"the file is cut short: it has {4 * file.size} of its {4 * header['End']} bytes. "
             "Check that the solve finished, and copy the file again."
         )
-    geometry = Header(file.read(header.pointer("GEO")), "geometry_header_keys")
-    analysis = analysis_of(file.words, header, geometry)
-    units = units_of(str(file.words[6]))
+    geometry = Header(file.read(header["GEO"]), GEOMETRY)
+    analysis = analysis_of(standard, header, geometry)
+    units = units_of(str(standard[6]))
 
     listed = {int(record[0]): record for record in _indexed(file, geometry, "ETY", "maxety")}
     types = {n: ElementType(int(r[_ROUTINE]), r[_OPTIONS].tolist()) for n, r in listed.items()}
     layered = [n for n, own in types.items() if own.routine in (181, 190, 281) or own.has(_LAYERED)]
     node_ids, points = _nodes(file, geometry)
-    places, records, starts = _elements(file, geometry)
-    one_point_sections = _apply_sections(file, geometry, layered, records, starts[:-1])
+    places, table, node_counts = _elements(file, geometry)
+    one_point_sections = _apply_sections(file, geometry, layered, table)
     routines = {number: own.routine for number, own in types.items()}
-    points *= units.length_factor
+    if units.length_factor != 1:
+        points *= units.length_factor
     sets = _components(file, geometry)
-    model = build_model(Listing(node_ids, points, records, starts, routines, *sets))
+    model = build_model(Listing(node_ids, points, table, node_counts, routines, *sets))
     if large := geometry["nelm"] - len(places):
         cause = (
             f"{large} elements with more than {MOST_NODES} nodes, such as superelements, are left "
@@ -92,6 +103,7 @@ def read_outline(name: str) -> Outline:
     solutions, set_count, unfinished = read_solutions(file, header, analysis == "harmonic")
     model.doubts.extend([*doubts, *unfinished])
     model.warnings.extend(notes)
+    used = {n for b in model.blocks for n in distinct(b.attributes[:, MATERIAL]).tolist()}
     return Outline(
         release,
         analysis,
@@ -102,11 +114,7 @@ def read_outline(name: str) -> Outline:
         {number: int(record[_STRESS_CORNERS]) for number, record in listed.items()},
         solutions,
         set_count,
-        read_materials(
-            file,
-            geometry,
-            {int(n) for b in model.blocks for n in np.unique(b.attributes[:, MATERIAL])},
-        ),
+        read_materials(file, geometry, used),
         layered + [number for number, own in types.items() if own.has(_AXES_BY_NODES)],
         tuple(analysis_doubts(header)),
     )
@@ -114,7 +122,7 @@ def read_outline(name: str) -> Outline:
 
 def _indexed(file: RecordFile, geometry: Header, name: str, count: str) -> Iterator[NDArray[Any]]:
     """The records of the element types, or of the sections."""
-    start = geometry.pointer(name)
+    start = geometry[name]
     if start and geometry[count]:
         offsets = file.read(start)
         if geometry["mapFlag"]:  # since 2021 R1, the numbers come first and the offsets next
@@ -124,50 +132,59 @@ def _indexed(file: RecordFile, geometry: Header, name: str, count: str) -> Itera
 
 
 def _nodes(file: RecordFile, geometry: Header) -> tuple[Ints, NDArray[Any]]:
-    count, start = geometry["nnod"], geometry.pointer("LOC")
-    if not 0 < count < len(file.words) // 5 or len(file.read(start)) != 7:
+    count, start = geometry["nnod"], geometry["LOC"]
+    if not 0 < count < file.size // 5:
         raise damaged("its list of nodes is broken")
-    ids, places = np.zeros(count, np.int32), np.zeros((count, 6))
-    library("_binary_reader").load_nodes(str(file.path), start, count, places, ids)
-    return ids, places[:, :3]
+    ids, points, done = np.empty(count, np.int64), np.empty((count, 3)), 0
+    for pointers in file.following(start, count):
+        values = file.table(pointers, 4, np.float64)  # a number and a position, and then angles
+        span = slice(done, done := done + len(values))
+        ids[span], points[span] = values[:, 0].astype(np.int32), values[:, 1:]
+        if np.any(file.lengths(pointers) != 7) or np.any(ids[span] != values[:, 0]):
+            raise damaged("its list of nodes is broken")
+    return ids, points
 
 
 def _elements(file: RecordFile, geometry: Header) -> tuple[Ints, Ints, Ints]:
-    """The places, records and starts of the elements that fit the library's buffer."""
-    start = geometry.pointer("EID")
-    offsets = file.read(start).astype("<i4")
-    if len(offsets) != 2 * geometry["nelm"]:
+    """The places, records and numbers of nodes of the elements that have at most `MOST_NODES`."""
+    start, count, width = geometry["EID"], geometry["nelm"], ATTRIBUTES + MOST_NODES
+    offsets = file.read(start)
+    if len(offsets) != 2 * count or offsets.dtype.kind != "i" or count > file.size // 5:
         raise damaged("its list of elements is broken")
-    offsets = offsets.view("<i8")
-    places = np.flatnonzero(file.lengths(start + offsets) <= ATTRIBUTES + MOST_NODES)
-    records, starts = library("_binary_reader").load_elements(
-        str(file.path), start, len(places), offsets[places]
-    )
-    return places, records, starts
+    table, lengths = np.empty((count, width), np.int32), np.empty(count, np.int64)
+
+    def fill(first: int, stop: int) -> None:
+        own, pointers = RecordFile(file.path), start + offsets.view("<i8")[first:stop]
+        table[first:stop] = own.table(pointers, width, np.int32, least=ATTRIBUTES)
+        lengths[first:stop] = own.lengths(pointers)
+
+    parallel(fill, count, _CHUNK)
+    places = np.flatnonzero(lengths <= width)
+    return places, table[places] if len(places) < count else table, lengths[places] - ATTRIBUTES
 
 
 def _apply_sections(
-    file: RecordFile, geometry: Header, with_section: list[int], records: Ints, starts: Ints
+    file: RecordFile, geometry: Header, with_section: list[int], table: Ints
 ) -> list[int]:
-    """Refuse layered elements. Where a section names a material, write it into `records`.
+    """Refuse layered elements. Where a section names a material, write it into `table`.
 
     Returns the sections that have one integration point through the thickness.
     """
     one_point = []
-    starts = starts[np.isin(records[starts + TYPE], with_section)]
-    sections = records[starts + SECTION]
+    rows = np.flatnonzero(np.isin(table[:, TYPE], with_section) if with_section else [])
+    sections = table[rows, SECTION]
     for section in _indexed(file, geometry, "SEC", "maxsec"):
-        users = starts[sections == section[0]]
+        users = rows[sections == section[0]]
         if not len(users) or section[1] != _SHELL_SECTION:
             continue
         if section[_LAYERS] > 1:
             raise Refusal(
-                f"element {records[users[0] + NUMBER]} is a layered shell or solid (section "
+                f"element {table[users[0], NUMBER]} is a layered shell or solid (section "
                 f"{section[0]:.0f}, {section[_LAYERS]:.0f} layers), and feapost's criteria are "
                 "for homogeneous metal. Export the stresses of the metal parts or layers as text."
             )
         if len(section) > _FIRST_MATERIAL and section[_FIRST_MATERIAL] > 0:
-            records[users + MATERIAL] = section[_FIRST_MATERIAL]
+            table[users, MATERIAL] = section[_FIRST_MATERIAL]
         if len(section) > _FIRST_POINTS and section[_FIRST_POINTS] == 1:
             one_point.append(int(section[0]))
     return one_point
@@ -176,7 +193,7 @@ def _apply_sections(
 def _components(file: RecordFile, geometry: Header) -> tuple[dict[str, Ints], dict[str, Ints]]:
     """The named selections of nodes and of elements."""
     by_kind: dict[int, dict[str, Ints]] = {1: {}, 2: {}}
-    pointer = geometry.pointer("COMP")
+    pointer = geometry["COMP"]
     for _ in range(geometry["maxcomp"] if pointer else 0):
         record = file.read(pointer)
         pointer = file.after(pointer)

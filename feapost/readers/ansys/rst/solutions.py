@@ -1,4 +1,4 @@
-"""The list of a result file's sets. Runs in the child process."""
+"""The list of a result file's sets."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from feapost.model.arrays import Ints
 from feapost.model.doubts import Doubt
-from feapost.readers.ansys.child import damaged
-from feapost.readers.ansys.rst.headers import Header, long
+from feapost.readers.ansys.refusals import damaged
+from feapost.readers.ansys.rst.headers import SOLUTION, Header, long
 from feapost.readers.ansys.rst.records import RecordFile
 
 UNCONVERGED = 999999  # the substep under which Ansys stores its last attempt
@@ -37,16 +37,16 @@ def read_solutions(
 
     An imaginary part follows its real part. A part whose other has no stress stands alone.
     """
-    starts = file.read(header.pointer("DSI")).tolist()
-    times = file.read(header.pointer("TIM"))
-    steps = file.read(header.pointer("LSP"))
+    starts = file.read(header["DSI"]).tolist()
+    times = file.read(header["TIM"])
+    steps = file.read(header["LSP"])
     if not 0 <= header["nsets"] <= header["resmax"] == len(starts) // 2:
         raise damaged("its table of result sets is broken")
     solutions: list[Solution] = []
     number, awaited = 0, None
     for index in range(header["nsets"]):
         start = long(starts[index], starts[header["resmax"] + index])
-        own = Header(file.read(start), "solution_data_header_keys")
+        own = Header(file.read(start), SOLUTION)
         step, time = int(steps[3 * index]), float(times[index])
         if not np.isfinite(time):
             raise damaged("the time of a result set is not a number")
@@ -54,7 +54,7 @@ def read_solutions(
             raise damaged("it has an imaginary part, and its header says that it is real")
         number += not (own["kcmplx"] == 1 and awaited == (step, time))
         awaited = None if own["kcmplx"] else (step, time)
-        if not own.pointer("ESL") or (own["AvailData"] and not own["AvailData"] & _HAS_STRESS):
+        if not own["ESL"] or (own["AvailData"] and not own["AvailData"] & _HAS_STRESS):
             continue
         principals = own["PrinKey"] > 0 or not (
             own["PrinKey"] or header["rstsprs"] & _NO_PRINCIPALS
@@ -64,12 +64,12 @@ def read_solutions(
             step=step,
             substep=int(steps[3 * index + 1]),
             time=time,
-            pointer=start + own.pointer("ESL"),
+            pointer=start + own["ESL"],
             components=11 if principals else 6,
             extrapolated=own["rxtrap"] != 0,
             large_deflection=header["nlgeom"] != 0,
-            remeshed=own.pointer("GEO") not in (0, header.pointer("GEO")),
-            killed=file.read(start + own.pointer("DEAD")) if own["sizeDEAD"] else np.empty(0, int),
+            remeshed=own["GEO"] not in (0, header["GEO"]),
+            killed=file.read(start + own["DEAD"]) if own["sizeDEAD"] else np.empty(0, int),
         )
         if solutions and solutions[-1].number == number:
             solutions[-1] = solutions[-1]._replace(imaginary=solution)

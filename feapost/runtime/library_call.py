@@ -1,10 +1,9 @@
-"""Call a function in a child process, because the Ansys libraries can abort or hang the caller.
+"""Call a function in a child process, because its library can abort or hang the caller.
 
 The child is a new interpreter that lives for one call, so one file cannot harm the next.
 """
 
 import faulthandler
-import importlib.util
 import os
 import pickle
 import shutil
@@ -16,7 +15,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
-from feapost.model.errors import InputError
 from feapost.runtime.children import interpreter, limit_memory
 
 T = TypeVar("T")
@@ -32,34 +30,11 @@ class Refusal(Exception):
     """The cause and the way out of an `InputError`, from code that does not know the path."""
 
 
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Turn a refusal, or a failure to read, into an error that names the file."""
-    try:
-        yield
-    except Refusal as refusal:
-        raise InputError(f"{path}: {refusal}") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
+def call(function: Callable[..., T], path: Path, *arguments: object, way_out: str = "") -> T:
+    """`function(name, *arguments)` in a child, where `name` is an ASCII name of the file.
 
-
-def damaged(detail: str) -> Refusal:
-    return Refusal(f"the file is damaged: {detail}. Copy it again, or have Ansys write it again.")
-
-
-def require_library(module: str, package: str) -> None:
-    """Say how to install a library that is missing, without importing it."""
-    with suppress(ImportError):
-        if importlib.util.find_spec(module):
-            return
-    raise Refusal(
-        f"reading this format needs {package}, which is not installed. "
-        'In the feapost checkout, run: pip install ".[ansys]"'
-    )
-
-
-def call(function: Callable[..., T], path: Path, *arguments: object) -> T:
-    """`function(name, *arguments)` in a child, where `name` is an ASCII name of the file."""
+    `way_out` ends the refusal if the library fails.
+    """
     size = path.stat().st_size
     seconds = _LEAST_SECONDS + size / _BYTES_A_SECOND
     # A nameless file takes a large answer much faster than a pipe, and cannot be left behind.
@@ -72,26 +47,33 @@ def call(function: Callable[..., T], path: Path, *arguments: object) -> T:
                 finally:
                     child.kill()
         except subprocess.TimeoutExpired:
-            raise _failed(f"did not finish in {seconds:.0f} s") from None
+            raise _failed(f"did not finish in {seconds:.0f} s", way_out) from None
         except OSError as error:
             raise Refusal(
-                f"cannot start '{sys.executable}' to run the Ansys library: {error.strerror}. "
+                f"cannot start '{sys.executable}' to run the library: {error.strerror}. "
                 "Run feapost with an ordinary Python interpreter."
             ) from None
         if child.returncode or not answers.seek(0, os.SEEK_END):
             last_words = log.decode(errors="replace").strip().rpartition("\n")[2][:200]
-            raise _failed(f"crashed (status {child.returncode}{last_words and ': '}{last_words})")
+            how = f"crashed (status {child.returncode}{last_words and ': '}{last_words})"
+            raise _failed(how, way_out)
         answers.seek(0)
         answer = pickle.load(answers)
+    if isinstance(answer, _Failure):
+        raise _failed(str(answer), way_out)
     if isinstance(answer, Refusal):
         raise answer
     return answer
 
 
-def _failed(how: str) -> Refusal:
+class _Failure(Exception):
+    """How the function failed in the child."""
+
+
+def _failed(how: str, way_out: str) -> Refusal:
     return Refusal(
         f"the library that reads this format {how}. The file is damaged, or holds something that "
-        "the library does not know. If Ansys opens it, export from there as text instead."
+        f"the library does not know. {way_out}".rstrip()
     )
 
 
@@ -127,12 +109,7 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
         answer = function(os.path.basename(source), *arguments)
     except Refusal as refusal:
         answer = refusal
-    except ImportError as error:
-        answer = Refusal(
-            f"the Ansys library does not load: {error}. "
-            'In the feapost checkout, run: pip install --force-reinstall ".[ansys]"'
-        )
     except Exception as error:
-        answer = _failed(f"failed ({type(error).__name__}: {str(error)[:200]})")
+        answer = _Failure(f"failed ({type(error).__name__}: {str(error)[:200]})")
     pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
     answers.close()

@@ -1,4 +1,4 @@
-"""The child process that the Ansys libraries run in."""
+"""The child process that a library which may crash runs in."""
 
 import os
 import subprocess
@@ -9,10 +9,10 @@ import pytest
 
 from feapost.model.errors import InputError
 from feapost.readers import open_result
-from feapost.readers.ansys import child
+from feapost.runtime import library_call as child
 from tests.readers.ansys.ansys_files import example
 
-needs_library = pytest.mark.skipif(not example("file.rst"), reason="needs the extra 'ansys'")
+needs_library = pytest.mark.skipif(not example("HexBeam.cdb"), reason="needs the extra 'ansys'")
 
 
 def aborts(name):
@@ -43,8 +43,8 @@ def path(tmp_path):
 
 @pytest.mark.parametrize(("function", "cause"), [(aborts, "crashed"), (raises, "KeyError: 7")])
 def test_a_failure_is_a_clear_error_and_leaves_no_file(path, function, cause):
-    with pytest.raises(InputError, match=rf"вал\.rst: the library .*{cause}"), child.naming(path):
-        child.call(function, path)
+    with pytest.raises(child.Refusal, match=rf"^the library .*{cause}.* Export it\.$"):
+        child.call(function, path, way_out="Export it.")
     assert list(path.parent.iterdir()) == [path]
 
 
@@ -67,9 +67,8 @@ def test_without_links_the_file_is_copied(path, monkeypatch):
 
 
 @needs_library
-@pytest.mark.parametrize("name", ["file.rst", "HexBeam.cdb"])
-def test_a_missing_library_says_how_to_install_it(name, monkeypatch):
-    path = example(name)
+def test_a_missing_library_says_how_to_install_it(monkeypatch):
+    path = example("HexBeam.cdb")
     monkeypatch.setattr("importlib.util.find_spec", lambda module: None)
     with pytest.raises(InputError, match=r'checkout, run: pip install "\.\[ansys\]"'):
         open_result(path)
@@ -82,10 +81,10 @@ def test_an_unguarded_script_that_is_a_daemon_reads_a_file(tmp_path):
         "from feapost.readers import open_result\n"
         "multiprocessing.current_process().daemon = True\n"
         "mesh = open_result(pathlib.Path(sys.argv[1])).load_mesh()\n"
-        "print(mesh.node_count, 'ansys.mapdl.reader' in sys.modules)\n"
+        "print(mesh.node_count, 'mapdl_archive' in sys.modules)\n"
     )
     run = subprocess.run(
-        [sys.executable, tmp_path / "script.py", example("file.rst")],
+        [sys.executable, tmp_path / "script.py", example("HexBeam.cdb")],
         capture_output=True,
         text=True,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
