@@ -18,7 +18,7 @@ from unittest.mock import patch
 import numpy as np
 
 import feapost
-from benchmarks.processes import best_costs, feapost_run, tiled_shafts
+from benchmarks.processes import best_costs, feapost_run, tiled_assemblies
 from benchmarks.timing import judge
 from feapost.verdict.mesh.verdict import judge_mesh
 
@@ -105,7 +105,9 @@ def cost(result: Path) -> bool:
         for _ in range(4):
             feapost.run(None, {"cases": cases, "material": {"name": "steel-45"}})
     with tempfile.TemporaryDirectory() as folder:
-        (link := Path(folder) / result.name).symlink_to(result.resolve())
+        link = Path(folder) / result.name
+        for suffix in (result.suffix, ".inp"):
+            link.with_suffix(suffix).symlink_to(result.with_suffix(suffix).resolve())
         (whole,) = best_costs(feapost_run(link), repeats=2)
     added = min(spent)
     print(f"The check takes {added:.3f} s of a run's {whole.seconds:.2f} s.")
@@ -131,7 +133,7 @@ def main() -> bool:
         if options.large:
             met.append(cost(options.large))
         else:
-            with tiled_shafts(1_000_000) as (large,):
+            with tiled_assemblies(1_000_000) as (large,):
                 met.append(cost(large))
     return all(met)
 

@@ -7,9 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from benchmarks.tiling import tile_frd
@@ -69,15 +70,28 @@ def feapost_run(result: Path, *flags: object) -> list[object]:
     return ["-m", "feapost", "run", result, "-m", "steel-45", *outputs, *flags]
 
 
-@contextmanager
-def tiled_shafts(*sizes: int) -> Iterator[list[Path]]:
+def tiled_shafts(*sizes: int) -> AbstractContextManager[list[Path]]:
     """ASCII .frd files of about these many nodes, in a temporary folder that is then removed."""
-    needed, free = 600 * sum(sizes) + 1e9, shutil.disk_usage(tempfile.gettempdir()).free
+    return _written("shaft", partial(tile_frd, SHAFT), sizes)
+
+
+def tiled_assemblies(*sizes: int, ascending: bool = True) -> AbstractContextManager[list[Path]]:
+    """Likewise, with gaps in the ids, mixed cells and a deck."""
+    from benchmarks.assembly import write_assembly  # which needs gmsh
+
+    return _written("assembly", partial(write_assembly, ascending=ascending), sizes)
+
+
+@contextmanager
+def _written(
+    name: str, write: Callable[[Path, int], int], sizes: Sequence[int]
+) -> Iterator[list[Path]]:
+    needed, free = 700 * sum(sizes) + 1e9, shutil.disk_usage(tempfile.gettempdir()).free
     if free < needed:
         sys.exit(f"This needs {needed / 1e9:.1f} GB in the temporary folder. Set TMPDIR.")
     with tempfile.TemporaryDirectory() as folder:
-        paths = [Path(folder) / f"shaft_{size}.frd" for size in sizes]
+        paths = [Path(folder) / f"{name}_{size}.frd" for size in sizes]
         for path, size in zip(paths, sizes, strict=True):
-            nodes = tile_frd(SHAFT, path, size)
+            nodes = write(path, size)
             print(f"{nodes} nodes, {path.stat().st_size / 1e6:.0f} MB", flush=True)
         yield paths
