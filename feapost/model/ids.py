@@ -1,6 +1,7 @@
 """Solvers' numbers of nodes and cells, which may have any gaps and come in any order."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -46,43 +47,42 @@ def row_finder(ids: Ints, questions: int) -> Callable[[Ints], Ints]:
     if in_order and questions < _FEW + len(ids) // 16:
         return _search(ids, None)
     low, high = map(int, ids[[0, -1]] if in_order else (ids.min(), ids.max()))
-
-    def within(wanted: Ints) -> Ints:
-        """From 0 for the lowest id, and one past the highest for any that is out of range."""
-        places = np.subtract(wanted, low, dtype=np.int64).view(np.uint64)
-        return np.minimum(places, high - low + 1, out=places).view(np.int64)
-
-    def counted(wanted: Ints) -> Ints:
-        rows = within(wanted)
-        rows[rows == len(ids)] = -1
-        return rows
-
     if in_order and high - low + 1 == len(ids):
-        return counted
-    # The range of ids is cut into pages, and only a page that has an id gets slots. Page 0 of the
-    # table is for all the others.
-    bits = max(((high - low) // len(ids)).bit_length(), _PAGE_BITS)
-    used = np.zeros(((high - low + 1) >> bits) + 1, bool)
+        return partial(_counted, low, high)
+    find = _paged(ids, high) if low >= 0 else None
+    return find or _search(ids, None if in_order else np.argsort(ids, kind="stable"))
+
+
+def _counted(low: int, high: int, wanted: Ints) -> Ints:
+    if len(wanted) and low <= wanted.min() and wanted.max() <= high:
+        return wanted - wanted.dtype.type(low)
+    return np.where((wanted >= low) & (wanted <= high), wanted - np.int64(low), -1)
+
+
+def _paged(ids: Ints, high: int) -> Callable[[Ints], Ints] | None:
+    """A table in which only those pages of the range have slots that have an id. None if the ids
+    are spread too evenly for that."""
+    bits = max((2 * high // len(ids)).bit_length(), _PAGE_BITS)
+    used = np.zeros((high >> bits) + 2, bool)
+    used[0] = True
     for span in pieces(ids):
-        used[within(ids[span]) >> bits] = True
-    size = (int(np.count_nonzero(used)) + 1) << bits
-    if size > min(_SLOTS * len(ids) + _SPARE, 2**31):
-        return _search(ids, None if in_order else np.argsort(ids, kind="stable"))
-    pages = (np.cumsum(used, dtype=np.int32) * used) << bits
-    table = np.full(size, -1, np.int32)
+        used[ids[span] >> bits] = True
+    pages = np.flatnonzero(used)
+    if len(pages) << bits > _SLOTS * len(ids) + _SPARE:
+        return None
+    # An id's slot is the id plus its page's shift. Any other id is clipped to an end of the table.
+    shifts = np.full(len(used), np.iinfo(np.int64).min)
+    shifts[pages] = 1 + ((np.arange(len(pages)) - pages) << bits)
+    table = np.full((len(pages) << bits) + 2, -1, np.int32)
 
     def slots(wanted: Ints) -> Ints:
-        places = within(wanted)
-        firsts = pages.take(places >> bits, mode="clip")
-        places &= (1 << bits) - 1
-        places += firsts
-        return places
+        wanted = wanted.astype(np.int64, copy=False)
+        found = shifts.take(wanted >> bits, mode="clip")
+        found += wanted
+        return found
 
-    for span in reversed(
-        [*pieces(ids)]
-    ):  # backwards, so that the first of equal ids is written last
-        own = slots(ids[span][::-1])
-        table[own] = np.arange(span.stop - 1, span.start - 1, -1, dtype=np.int32)
+    for span in reversed([*pieces(ids)]):  # so that the first of equal ids is written last
+        table[slots(ids[span][::-1])] = np.arange(span.stop - 1, span.start - 1, -1, dtype=np.int32)
         let_go(ids)
     return lambda wanted: table.take(slots(wanted), mode="clip")
 
