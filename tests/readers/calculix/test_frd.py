@@ -9,7 +9,7 @@ import pytest
 from feapost.model.errors import InputError
 from feapost.model.results import ReadOptions
 from feapost.readers import open_result
-from feapost.readers.calculix.frd import blocks, cells, pieces, rows
+from feapost.readers.calculix.frd import blocks, cells, kernels, pieces, rows
 from feapost.readers.calculix.frd.source import Source
 from tests.readers.calculix.frd_files import (
     FORMS,
@@ -368,3 +368,16 @@ def test_cells_are_sound_in_vtk(tmp_path, form):
         for edge in cell.edges:
             if edge.n_points == 3:
                 np.testing.assert_allclose(edge.points[2], edge.points[:2].mean(axis=0))
+
+
+@pytest.mark.parametrize("width", [5, 10])
+def test_an_id_is_read_as_python_reads_it(width):
+    random, out = np.random.default_rng(width), np.empty(1, np.int64)
+    for _ in range(3000):
+        field = bytearray(b"%*d" % (width, 10 ** random.uniform(0, width - 0.001)))
+        if random.random() < 0.5:
+            field[random.integers(width)] = random.choice([*b" 0/:!-\x10\xb1"])
+        sound = field.lstrip(b" ").isdigit() and 0 < int(field) < 2**31
+        text = np.frombuffer(b" -1" + field + b"\n" * 20, np.uint8).copy()
+        assert kernels.parse_integers(text, np.array([0, width + 4]), 3, width, out) == sound, field
+        assert not sound or out[0] == int(field)

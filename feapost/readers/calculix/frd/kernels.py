@@ -9,21 +9,19 @@ that it does not accept, or the number of records.
 from typing import Any
 
 import numpy as np
-from numpy import int32, int64, uint32, uint64
+from numpy import int32, uint32, uint64
 
 from feapost.model.arrays import Floats, Ints
 from feapost.readers.calculix.frd.layout import LAST_TYPE, NODE_COUNT, VTK_PLACE
 from feapost.runtime.jit import cgutils, inline, intrinsic, ir, kernel, types
 
-BATCH = 64  # rows whose numbers are converted together
-
 _AHEAD = 2048  # bytes; the processor's own prefetch stops at each page's end
 _LARGEST_ID = 2**31 - 1
 _EACH = 0x0101010101010101
+_BLANKS = 0x20 * _EACH
 _LOW_HALVES = 0x0F * _EACH
 _FIRST_KEY = int.from_bytes(b" -1", "little")
 _NEXT_KEY = int.from_bytes(b" -2", "little")
-_TWO_BLANKS = int.from_bytes(b"  ", "little")
 _HEAD = int.from_bytes(b" 0.0", "little")
 _EXPONENT = int.from_bytes(b"E+00", "little")
 
@@ -66,38 +64,26 @@ def _prefetch(typing_context: Any, text: Any, at: Any) -> Any:
 
 
 @inline
-def _decimal(digits: int) -> int:
-    """The number whose eight digits are the bytes of `digits`, highest digit first."""
+def _integer(text: Ints, at: int, wide: bool) -> int:
+    """A right-aligned I10 field if `wide`, else an I5 that is three bytes into a line or more.
+
+    −1 if it is not one.
+    """
+    # A blank becomes 0 and a digit 0x10 + d: in the last eight places, and in the two before them.
+    low = (_word(text, at + (2 if wide else -3)) ^ _BLANKS) & (-1 if wide else ~0xFFFFFF)
+    high = (_word(text, at) ^ _BLANKS) & (0xFFFF if wide else 0)
+    digits, marks = low & _LOW_HALVES, (low >> 4) & _EACH
+    filled = (marks << 8) - marks  # times 0xFF, which LLVM would take never to overflow
+    wrong = (low & ~(0x1F * _EACH)) | ((digits + 6 * _EACH) & (0x10 * _EACH)) | (digits & ~filled)
+    wrong |= (filled << 8) & ~filled  # a blank after a digit
     pairs = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF
     fours = (pairs * 100 + (pairs >> 16)) & 0x0000FFFF0000FFFF
-    return (fours * 10000 + (fours >> 32)) & 0xFFFFFFFF
-
-
-@inline
-def _integer(text: Ints, at: int, width: int) -> int:
-    """A right-aligned I5 or I10 field, at least three bytes into a line; −1 if it is not one."""
-    if width == 10 and _word(text, at) & 0xFFFF != _TWO_BLANKS:
-        return _long_integer(text, at)
-    word = _word(text, at + width - 8) ^ (0x20 * _EACH)  # a blank is now 0, a digit 0x10 + d
-    if width == 5:
-        word &= ~0xFFFFFF
-    digits = word & _LOW_HALVES
-    filled = ((word >> 4) & _EACH) * 0xFF
-    wrong = (word & ~(0x1F * _EACH)) | ((digits + 6 * _EACH) & (0x10 * _EACH)) | (digits & ~filled)
-    wrong |= (filled << 8) & ~filled  # a blank after a digit
-    return _decimal(digits) if (wrong == 0) & (filled != 0) else -1
-
-
-@inline
-def _long_integer(text: Ints, at: int) -> int:
-    """An I10 field with nine or ten digits."""
-    number: Any = 0
-    for place in range(1 if text[at] == 32 else 0, 10):
-        digit = int64(text[at + place]) - 48
-        if digit < 0 or digit > 9:
-            return -1
-        number = number * 10 + digit
-    return number if number <= _LARGEST_ID else -1
+    number = (fours * 10000 + (fours >> 32)) & 0xFFFFFFFF
+    if high:
+        tenth, ninth = (high & 0xFF or 0x10) ^ 0x10, (high >> 8) ^ 0x10
+        number += (10 * tenth + ninth) * 100_000_000
+        wrong |= ~filled | (ninth > 9) | (number > _LARGEST_ID)
+    return number if (wrong == 0) & (filled != 0) else -1
 
 
 @inline
@@ -122,48 +108,54 @@ def parse_integers(text: Ints, starts: Ints, shift: int, width: int, out: Ints) 
         _prefetch(text, at + _AHEAD)
         if at + shift + width >= starts[row + 1] or _word(text, at) & 0xFFFFFF != _FIRST_KEY:
             return row
-        out[row] = _integer(text, at + shift, width)
-        if out[row] <= 0:
+        out[row] = number = _integer(text, at + shift, width == 10)
+        if number <= 0:
             return row
     return len(out)
 
 
-@inline
-def _cut_numbers(text: Ints, at: int, stop: int, columns: int, parts: Ints, filled: int) -> bool:
-    """Store a record's numbers as the four-character parts `±d.d`, `dddd` and `E±dd`."""
-    plain = at + 12 * columns + 1 == stop and text[uint64(stop - 1)] == 10
-    plain = plain and text[uint64(at)] < 48  # a Windows row without negatives is as long
-    for column in range(columns):
-        if not plain and at + 12 >= stop:
-            return False
-        word = _word(text, at)
-        tail = _word(text, at + 5) >> 24  # the exponent, and the byte after it
-        at += 12
-        if not plain and (word & 0xFF > 47 or (tail >> 32) & 0xF0 == 0x30):  # three digits
-            if word & 0xFF > 47:
-                word, tail = word << 8 | 32, _word(text, at - 8) >> 24
-            elif word & 0xFF == 45:
-                at += 1
-            else:
-                return False
-            if (tail >> 16) & 0xFF != 48:
-                return False
-            tail = (tail & 0xFFFF) | ((tail >> 8) & 0xFFFF0000)
-        place = uint64(filled + column)
-        parts[0, place], parts[1, place], parts[2, place] = word, word >> 32, tail
-    return plain or _past_blanks(text, at, stop) == stop
+@kernel
+def cut_numbers(text: Ints, starts: Ints, shift: int, columns: int, parts: Ints) -> None:
+    """The numbers from `shift` bytes into each record, as `convert_numbers` takes them.
 
-
-@inline
-def _convert_numbers(parts: Ints, count: int) -> None:
-    """Turn parts into six digits with a sign, a place in `_TIMES`, and 0 if all is well.
-
-    The casts keep the loop in 32-bit vector lanes.
+    They may be `[-]d.dddddE±0dd`, as Windows builds write them. A record that is not of `columns`
+    numbers is left with one that is wrong.
     """
-    for i in range(count):
-        head = uint32((parts[0, i] ^ _HEAD) & 0xFFFDFFFF)  # the bit in which "," and "." differ
-        rest = uint32(parts[1, i] ^ 0x30303030)
-        tail = uint32((parts[2, i] ^ _EXPONENT) & 0xFFFFFFDF)  # and "e" and "E"
+    for row in range(len(starts) - 1):
+        at, stop, place = starts[row] + shift, starts[row + 1], 3 * columns * row
+        whole = True
+        for _ in range(columns):
+            whole &= at + 12 < stop
+            if not whole:
+                break
+            word = _word(text, at)
+            tail = _word(text, at + 5) >> 24  # the exponent, and the byte after it
+            at += 12
+            if word & 0xFF > 47 or (tail >> 32) & 0xF0 == 0x30:  # three digits
+                if word & 0xFF > 47:
+                    word, tail = word << 8 | 32, _word(text, at - 8) >> 24
+                else:
+                    whole &= word & 0xFF == 45
+                    at += 1
+                whole &= (tail >> 16) & 0xFF == 48
+                tail = (tail & 0xFFFF) | ((tail >> 8) & 0xFFFF0000)
+            parts[place], parts[place + 1], parts[place + 2] = word, word >> 32, tail
+            place += 3
+        if not whole or _past_blanks(text, at, stop) != stop:
+            parts[3 * columns * row] = 0
+
+
+@kernel
+def convert_numbers(parts: Ints, out: Floats) -> int:
+    """Numbers `±d.dddddE±dd`, each as three uint32. Returns how many are wrong, and so NaN.
+
+    A blank stands for plus, and a comma may for the point. The casts keep 32-bit vector lanes.
+    """
+    faults = 0
+    for i in range(len(out)):
+        head = uint32((parts[3 * i] ^ _HEAD) & 0xFFFDFFFF)  # the bit in which "," and "." differ
+        rest = uint32(parts[3 * i + 1] ^ 0x30303030)
+        tail = uint32((parts[3 * i + 2] ^ _EXPONENT) & 0xFFFFFFDF)  # and "e" and "E"
         minus, tiny = head & 1, (tail >> 9) & 1  # "-" is " " ^ 13 and "+" ^ 6
         wrong = ((head | uint32(head + 0x06000600)) & 0xF0FFF0FF) ^ (minus * 13)
         wrong |= (rest | uint32(rest + 0x06060606)) & 0xF0F0F0F0
@@ -171,41 +163,11 @@ def _convert_numbers(parts: Ints, count: int) -> None:
         pairs = uint32((rest * 10 + (rest >> 8)) & 0x00FF00FF)
         digits = ((head >> 8) & 0xF) * 100000 + (head >> 24) * 10000
         digits += (pairs & 0xFF) * 100 + (pairs >> 16)
-        parts[0, i] = (digits ^ -minus) + minus
-        parts[1, i] = (((tail >> 16) & 0xF) * 10 + (tail >> 24) + (tiny << 7)) & 0xFF
-        parts[2, i] = wrong
-
-
-@kernel
-def parse_values(
-    text: Ints, starts: Ints, shift: int, columns: int, parts: Ints, out: Floats
-) -> int:
-    """The numbers from `shift` bytes into each record to its end, into the flat `out`.
-
-    A number is `±d.dddddE±dd` with a blank for plus, or `[-]d.dddddE±0dd` as Windows builds write
-    it. A comma may stand for the point. `parts` is uint32 scratch, (3, BATCH * columns).
-    """
-    rows = len(starts) - 1
-    first = 0
-    while first < rows:
-        last = min(first + BATCH, rows)
-        row = first
-        while row < last and _cut_numbers(
-            text, starts[row] + shift, starts[row + 1], columns, parts, (row - first) * columns
-        ):
-            _prefetch(text, starts[row] + _AHEAD)
-            row += 1
-        count = (row - first) * columns
-        _convert_numbers(parts, count)
-        for i in range(count):
-            if parts[2, i] != 0:
-                return first + i // columns
-            power = parts[1, i]
-            out[uint64(first * columns + i)] = int32(parts[0, i]) * _TIMES[power] / _OVER[power]
-        if row < last:
-            return row
-        first = last
-    return rows
+        power = (((tail >> 16) & 0xF) * 10 + (tail >> 24) + (tiny << 7)) & 0xFF
+        value = int32((digits ^ -minus) + minus) * _TIMES[power] / _OVER[power]
+        out[i] = np.nan if wrong else value
+        faults += wrong != 0
+    return faults
 
 
 @kernel
@@ -217,17 +179,18 @@ def parse_cells(
     A named material is −1.
     """
     at = filled = 0
+    wide, narrow = width == 10, np.bool_(False)  # a literal False would compile `_integer` again
     for cell in range(len(ids)):
         _prefetch(text, at + _AHEAD)
         _prefetch(text, at + _AHEAD + 64)
         if at + width + 18 >= stop or _word(text, at) & 0xFFFFFF != _FIRST_KEY:
             return cell
-        ids[cell] = _integer(text, at + 3, width)
-        kind = _integer(text, at + width + 3, 5)
+        ids[cell] = _integer(text, at + 3, wide)
+        kind = _integer(text, at + width + 3, narrow)
         if ids[cell] <= 0 or kind < 1 or kind > LAST_TYPE or filled + NODE_COUNT[kind] > len(nodes):
             return cell
         kinds[cell] = kind
-        materials[cell] = _integer(text, at + width + 13, 5)
+        materials[cell] = _integer(text, at + width + 13, narrow)
         at += width + 18
         left = 0  # how many more nodes this line can hold
         for node in range(NODE_COUNT[kind]):
@@ -236,10 +199,10 @@ def parse_cells(
                 if at < 0 or at == stop or _word(text, at) & 0xFFFFFF != _NEXT_KEY:
                     return cell
                 at += 3
-                left = 10 if width == 10 else 15
+                left = 10 if wide else 15
             if at + width >= stop:
                 return cell
-            number = _integer(text, at, width)
+            number = _integer(text, at, wide)
             if number < 0:
                 return cell
             nodes[uint64(filled + VTK_PLACE[uint64(kind), uint64(node)])] = number

@@ -10,7 +10,7 @@ from feapost.model.arrays import Floats, Ints, same
 from feapost.model.errors import InputError
 from feapost.model.ids import repeats
 from feapost.readers.calculix.frd.blocks import FLOAT32, Block
-from feapost.readers.calculix.frd.kernels import BATCH, parse_integers, parse_values
+from feapost.readers.calculix.frd.kernels import convert_numbers, cut_numbers, parse_integers
 from feapost.readers.calculix.frd.source import quoted
 from feapost.runtime.spill import spilled
 from feapost.runtime.threads import parallel
@@ -125,13 +125,26 @@ def _parse_values(
         starts = places + starts[0]
     width = min(columns, 6)
     values = np.empty((len(places) - 1, width))
-    layout = (3 + block.id_width, width, np.empty((3, BATCH * width), np.uint32))
-    row = parse_values(text, places, *layout, values.ravel())
-    usual = row == len(values)
-    while row < len(values):
+    shift, parts = 3 + block.id_width, np.empty(3 * values.size, np.uint32)
+    stride = block.stride // (columns // width)
+    plain = _copy_plain(text[: places[-1]], stride, shift, width, parts)
+    if plain and not convert_numbers(parts, values.ravel()):
+        return values.reshape(-1, columns), True
+    cut_numbers(text, places, shift, width, parts)
+    usual = not convert_numbers(parts, values.ravel())
+    for row in () if usual else np.flatnonzero(np.isnan(values).any(axis=1)):
         values[row] = _unusual_row(block, int(starts[row]), int(starts[row + 1]), width, what)
-        row += 1 + parse_values(text, places[row + 1 :], *layout, values[row + 1 :].ravel())
     return values.reshape(-1, columns), usual
+
+
+def _copy_plain(text: Ints, stride: int, shift: int, columns: int, parts: Ints) -> bool:
+    """If each line has room for just `columns` numbers of twelve characters, copy those."""
+    size = 12 * columns
+    ending = {1: b"\n", 2: b"\r\n"}.get(stride - shift - size, b"")
+    if not (ending and len(text) * size == stride * parts.nbytes > 0):
+        return False
+    parts.view(f"V{size}")[:] = np.ndarray(len(text) // stride, f"V{size}", text, shift, stride)
+    return all((text[shift + size + k :: stride] == byte).all() for k, byte in enumerate(ending))
 
 
 def _unusual_row(block: Block, start: int, stop: int, columns: int, what: str) -> list[float]:
