@@ -21,7 +21,7 @@ from feapost.loads.doubts import (
 from feapost.loads.files import Opener, OpenFile, unit_doubts
 from feapost.loads.joining import placeholder_mesh, shared_mesh, with_instances
 from feapost.loads.stress_set import Stream, stress_level
-from feapost.model.arrays import Floats, Ints, Mask
+from feapost.model.arrays import Floats, Ints, Mask, rows_where, taken
 from feapost.model.doubts import Doubt
 from feapost.model.fields import FieldName
 from feapost.model.ids import distinct
@@ -115,15 +115,13 @@ class Loads:
         mesh that have none in another case, or else those that are not in the mesh."""
         found, largest = [np.empty(0, np.int64)], 0.0
         for stream in self.streams if self.with_stress is not None else ():
-            partly, row_map = ~np.asarray(self.with_stress), stream.row_map
-            if row_map is None:
-                rows = np.flatnonzero(partly & in_mesh)
-            elif in_mesh:
-                rows = row_map.order[row_map.starts[0] :][np.repeat(partly, row_map.counts())]
+            if in_mesh:
+                rows = rows_where(np.logical_not, np.asarray(self.with_stress))
+                rows = stream.row_map.every_row(rows) if stream.row_map else rows
             else:
-                rows = row_map.strays
+                rows = stream.row_map.strays if stream.row_map else np.empty(0, np.int64)
             rows = np.sort(rows)
-            found.append(stream.records.node_ids[rows])
+            found.append(taken(stream.records.node_ids, rows))
             for part in np.split(rows, np.flatnonzero(np.diff(rows >> 16)) + 1):
                 largest = max(largest, stress_level(stream.take(part)) * stream.weight)
         return distinct(np.concatenate(found)), largest

@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from feapost.loads.files import OpenFile
-from feapost.model.arrays import Ints, pieces, same
+from feapost.model.arrays import Ints, let_go, pieces, same, taken
 from feapost.model.errors import InputError
+from feapost.model.ids import row_finder
 from feapost.model.instances import LABELS, bases_of
 from feapost.model.mesh import Mesh, rows_of
+from feapost.runtime.spill import computed, spilled
 
 # Listings print five digits, so two copies of a mesh agree to this share of its largest coordinate.
 _TOLERANCE = 1e-4
@@ -98,25 +100,53 @@ class RowMap:
         """None where row i is simply node i."""
         if same(mesh_ids, row_ids):
             return None
-        nodes = rows_of(mesh_ids, row_ids)
-        starts = np.cumsum(np.bincount(nodes + 1, minlength=len(mesh_ids) + 1))
-        return cls(np.argsort(nodes, kind="stable"), starts)
+        nodes = _nodes_of(mesh_ids, row_ids)
+        starts = np.zeros(len(mesh_ids) + 1, nodes.dtype)
+        for rows in pieces(nodes):
+            np.add.at(starts, nodes[rows] + 1, nodes.dtype.type(1))
+        starts = spilled(np.cumsum(starts, out=starts))
+        if np.all(nodes[1:] >= nodes[:-1]):
+            return cls(spilled(np.arange(len(nodes), dtype=nodes.dtype)), starts)
+        order = np.argsort(nodes, kind="stable")
+        return cls(computed(lambda rows: rows.astype(nodes.dtype), order), starts)
 
     @property
     def strays(self) -> Ints:
         return self.order[: self.starts[0]]
 
-    def counts(self) -> Ints:
-        return np.diff(self.starts)
+    def counts(self, nodes: slice = slice(None)) -> Ints:
+        counts = self.starts[1:][nodes] - self.starts[:-1][nodes]
+        let_go(self.starts)
+        return counts
 
-    def rows(self, nodes: slice, layer: int) -> Ints:
+    def every_row(self, nodes: Ints) -> Ints:
+        """All the rows of these nodes."""
+        first = taken(self.starts, nodes)
+        counts = taken(self.starts, nodes + 1) - first
+        places = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        return taken(self.order, places)
+
+    def rows(self, nodes: slice | Ints, layer: int) -> Ints:
         """The `layer`-th row of each node; -1 where it has fewer."""
-        first, end = self.starts[:-1][nodes] + layer, self.starts[1:][nodes]
-        return np.where(first < end, self.order[np.minimum(first, len(self.order) - 1)], -1)
+        first, end = taken(self.starts[:-1], nodes) + layer, taken(self.starts[1:], nodes)
+        listed = taken(self.order, np.minimum(first, len(self.order) - 1))
+        return np.where(first < end, listed, -1)
 
     def scattered(self) -> bool:
         """Whether neighbouring nodes are so far apart in the file that spans cannot stream."""
         rows = self.order[self.starts[0] :]
         edges = np.arange(0, len(rows), 1 << 14)
         reach = np.maximum.reduceat(rows, edges) - np.minimum.reduceat(rows, edges)
-        return bool(reach.sum() > 4 * len(self.order))
+        let_go(rows)
+        return bool(reach.sum(dtype=np.int64) > 4 * len(self.order))
+
+
+def _nodes_of(mesh_ids: Ints, row_ids: Ints) -> Ints:
+    """`rows_of`, in 32 bits unless the rows are too many."""
+    find = row_finder(mesh_ids, len(row_ids))
+    narrow = max(len(mesh_ids), len(row_ids)) < 1 << 30
+    nodes = np.empty(len(row_ids), np.int32 if narrow else np.int64)
+    for rows in pieces(row_ids):
+        nodes[rows] = find(row_ids[rows].astype(np.int64, copy=False))
+        let_go(mesh_ids)
+    return nodes

@@ -7,9 +7,9 @@ from feapost.geometry.topology import FACES
 from feapost.loads.chosen_sets import SharedIds
 from feapost.loads.files import OpenFile
 from feapost.loads.joining import RowMap
-from feapost.loads.midsides import edge_ends, with_midsides
+from feapost.loads.midsides import edge_ends, may_lack_midsides, with_midsides
 from feapost.loads.stress_set import Stream
-from feapost.model.arrays import Ints, Mask
+from feapost.model.arrays import Mask, pieces
 from feapost.model.errors import InputError
 from feapost.model.mesh import Mesh
 
@@ -28,7 +28,7 @@ def refuse_plane_on_solids(streams: list[Stream], mesh: Mesh) -> None:
 
 def fill_midsides(streams: list[Stream], mesh: Mesh, ids: SharedIds) -> None:
     short = [s for s in streams if len(s.records.node_ids) < mesh.node_count]
-    if short and mesh.cell_count:
+    if short := [s for s in short if may_lack_midsides(mesh, s.records)]:
         ends = edge_ends(mesh)
         for stream in short:
             stream.records = with_midsides(mesh, ends, stream.records)
@@ -57,30 +57,36 @@ def coverage(streams: list[Stream], mesh: Mesh, meshed: set[OpenFile]) -> tuple[
     """The nodes with a stress in every case, None for all; and the most that one of them has."""
     if not any(stream.row_map for stream in streams):
         return None, 1
-    counts: dict[Stream, Ints] = {}
+    unlike: dict[RowMap | None, Stream] = {}
     for stream in streams:
-        if all(each.row_map is not stream.row_map for each in counts):
-            row_map = stream.row_map
-            counts[stream] = row_map.counts() if row_map else np.ones(mesh.node_count, int)
-    with_stress = np.logical_and.reduce([count > 0 for count in counts.values()])
-    most = np.maximum.reduce(list(counts.values()))
-    for stream, count in counts.items():
-        # A solver may give fewer nodes in one step. An export that has fewer is a mistake.
-        wrong = (count < most) & (with_stress | (stream.opened not in meshed))
-        if wrong.any():
-            row = np.argmax(wrong)
-            other = next(each for each in counts if counts[each][row] == most[row])
-            raise InputError(
-                f"{other.name} and {stream.name} do not match: node {mesh.node_ids[row]} "
-                f"has {most[row]} and {count[row]} rows. The meshes differ, or an export is "
-                "cut. Export the same nodes, bodies and shell faces in every case."
-            )
+        unlike.setdefault(stream.row_map, stream)
+    with_stress, layers = np.empty(mesh.node_count, bool), 0
+    for nodes in pieces(with_stress):
+        counts = {
+            stream: row_map.counts(nodes) if row_map else np.ones(nodes.stop - nodes.start, int)
+            for row_map, stream in unlike.items()
+        }
+        with_stress[nodes] = in_all = np.logical_and.reduce([n > 0 for n in counts.values()])
+        most = np.maximum.reduce(list(counts.values()))
+        layers = max(layers, int(most[in_all].max(initial=0)))
+        for stream, count in counts.items():
+            # A solver may give fewer nodes in one step. An export that has fewer is a mistake.
+            wrong = (count < most) & (in_all | (stream.opened not in meshed))
+            if wrong.any():
+                row = np.argmax(wrong)
+                node = mesh.node_ids[nodes][row]
+                other = next(each for each in counts if counts[each][row] == most[row])
+                raise InputError(
+                    f"{other.name} and {stream.name} do not match: node {node} "
+                    f"has {most[row]} and {count[row]} rows. The meshes differ, or an export is "
+                    "cut. Export the same nodes, bodies and shell faces in every case."
+                )
     if not with_stress.any():
         raise InputError(
             f"No node has a stress in every case ({streams[0].name} and the others), so "
             "nothing can be assessed. Request the stress for the same nodes in every step."
         )
-    return with_stress, int(most[with_stress].max())
+    return with_stress, layers
 
 
 def check_parts(streams: list[Stream], layers: int) -> None:

@@ -5,9 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from feapost.geometry.topology import FACES
-from feapost.model.arrays import Ints
+from feapost.model.arrays import Ints, mask_of, pieces, taken
 from feapost.model.mesh import Mesh, rows_of
 from feapost.model.results import Records
+
+_SAMPLED_CELLS = 64
+_QUADRATIC = (FACES.sizes > FACES.corners).any(axis=1)  # by the cell's type
+
+
+def may_lack_midsides(mesh: Mesh, records: Records) -> bool:
+    """False for linear cells, and if a sample of the midside nodes has a stress: both are soon
+    told, and spare the search for every edge."""
+    if not mask_of(_QUADRATIC.take, mesh.cell_types).any():
+        return False
+    middles = []
+    for cell in range(0, mesh.cell_count, 1 + mesh.cell_count // _SAMPLED_CELLS):
+        nodes = mesh.connectivity[mesh.offsets[cell] : mesh.offsets[cell + 1]].tolist()
+        corners = FACES.cell_corners[mesh.cell_types[cell]]
+        if 0 < corners < len(nodes) == len(set(nodes)):
+            middles.append(nodes[corners])
+    wanted, ids = taken(mesh.node_ids, np.array(middles, np.int64)), records.node_ids
+    return not any(np.isin(ids[rows], wanted).any() for rows in pieces(ids))
 
 
 def edge_ends(mesh: Mesh) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from feapost.loads.files import OpenFile
 from feapost.loads.joining import RowMap
-from feapost.model.arrays import Floats, Ints, mises
+from feapost.model.arrays import Floats, Ints, mises, taken
 from feapost.model.errors import InputError
 from feapost.model.results import StressSet
 
@@ -71,6 +71,9 @@ class Stream:
                 self.take(nodes) if layer == 0 else np.full((nodes.stop - nodes.start, 6), np.nan)
             )
         rows = self.row_map.rows(nodes, layer)
+        if len(rows) and rows[0] >= 0 and (np.diff(rows) == 1).all():
+            # Where a few nodes lack a stress, most spans have one run of rows.
+            return self.take(slice(int(rows[0]), int(rows[-1]) + 1)).astype(np.float64, copy=False)
         stress = np.full((len(rows), 6), np.nan)
         stress[rows >= 0] = self.take(rows[rows >= 0])
         return stress
@@ -79,7 +82,7 @@ class Stream:
         numbers = self.records.materials
         if numbers is None:
             return None
-        return numbers[self.row_map.rows(nodes, layer) if self.row_map else nodes]
+        return taken(numbers, self.row_map.rows(nodes, layer) if self.row_map else nodes)
 
     def _refusal(self, stress: Floats, node_ids: Ints) -> InputError:
         sizes = np.abs(stress).max(axis=1)

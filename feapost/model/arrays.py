@@ -66,11 +66,15 @@ def pieces(*arrays: NDArray[Any]) -> Iterator[slice]:
             let_go(*arrays)
 
 
-def taken(values: NDArray[Any], rows: Ints) -> NDArray[Any]:
+def taken(values: NDArray[Any], rows: Ints | slice) -> NDArray[Any]:
     """`values[rows]`. The system maps up to 2 MB round each row that is read from a file, so a few
     hundred scattered ones would bring a spilled array into memory whole."""
     if _mapping_of(values) is None:
         return values[rows]
+    if isinstance(rows, slice):
+        found = values[rows].copy()
+        let_go(values)
+        return found
     wanted = np.ravel(rows)
     found = np.empty((len(wanted), *values.shape[1:]), values.dtype)
     order = np.argsort(wanted, kind="stable")

@@ -64,21 +64,17 @@ def _spaced(items: list[T], most: int) -> list[T]:
 def _weakest_of_blocks(factor: Floats, blocks: int) -> Ints:
     """The weakest row of each of about `blocks` runs of rows, the weakest of them first."""
     size = -(-len(factor) // blocks)
-    whole = len(factor) // size * size
-    known = np.fmin(factor, np.inf)  # a node without a stress comes last
-    rows = known[:whole].reshape(-1, size).argmin(axis=1) + np.arange(0, whole, size)
-    if whole < len(factor):
-        rows = np.append(rows, whole + known[whole:].argmin())
-    return rows[np.argsort(known[rows], kind="stable")]
+    rows = np.arange(0, len(factor), size)
+    # With `fmin`, a node without a stress comes last.
+    rows += [np.fmin(factor[first : first + size], np.inf).argmin() for first in rows.tolist()]
+    return rows[np.argsort(np.fmin(factor[rows], np.inf), kind="stable")]
 
 
 def _read(stream: Stream, rows: Ints) -> Floats:
     """The first stress at each of the mesh's `rows`, of any shape; NaN where there is none."""
     wanted = rows.ravel()
     if row_map := stream.row_map:
-        first = row_map.starts[wanted]
-        listed = row_map.order[np.minimum(first, len(row_map.order) - 1)]
-        wanted = np.where(first < row_map.starts[wanted + 1], listed, -1)
+        wanted = row_map.rows(wanted, 0)
     distinct, places = np.unique(wanted, return_inverse=True)
     stress = np.full((len(distinct), 6), np.nan)
     present = distinct[distinct >= 0]
