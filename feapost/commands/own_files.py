@@ -55,7 +55,7 @@ def _is_reformatted_summary(head: bytes) -> bool:
 def _is_own_hdf5(path: Path) -> bool:
     import h5py
 
-    from feapost.model.store_layout import FORMAT
+    from feapost.readers.store.layout import FORMAT
 
     try:
         with path.open("rb") as raw, h5py.File(raw, "r") as file:

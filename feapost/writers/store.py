@@ -13,12 +13,12 @@ import h5py
 import msgspec
 import numpy as np
 
-from feapost.model import store_layout as layout
 from feapost.model.arrays import Floats, Ints
 from feapost.model.doubts import Doubt
 from feapost.model.errors import OutputError
 from feapost.model.mesh import Mesh
 from feapost.model.results import ResultFile, StressSet
+from feapost.readers.store import layout
 
 _CHUNKS_A_SPAN = 32
 

@@ -16,7 +16,6 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from feapost.model import store_layout as layout
 from feapost.model.arrays import Floats, Ints
 from feapost.model.doubts import CODES, Doubt
 from feapost.model.errors import InputError
@@ -26,6 +25,7 @@ from feapost.readers.instances import checked_instances
 from feapost.readers.meshes.cells import check_mesh
 from feapost.readers.meshes.hdf5 import open_hdf5
 from feapost.readers.meshes.source import reading, text_of
+from feapost.readers.store import layout
 from feapost.readers.store.upgrade import upgraded
 from feapost.runtime.spill import spilled
 from feapost.runtime.threads import parallel

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from feapost.model.store_layout import Contents, StoredDoubt
+from feapost.readers.store.layout import Contents, StoredDoubt
 
 _CODE_OF_PHRASE = {
     "imaginary part (STRESSI) is left out": "harmonic",
