@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from feapost.model.errors import SettingsError
 
@@ -83,3 +83,8 @@ def parallel(work: Callable[[int, int], T], count: int, span: int = 1 << 16) -> 
     if failures:
         raise failures[min(failures)]
     return [results[start] for start in starts]
+
+
+def side_by_side(*tasks: Callable[[], Any]) -> list[Any]:
+    """The results of unlike tasks, which `parallel` starts in this order."""
+    return parallel(lambda task, _: tasks[task](), len(tasks), 1)

@@ -4,6 +4,7 @@ The layout is that of Ansys's own description of the format, `fdresu.inc`.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,7 +34,7 @@ from feapost.readers.ansys.rst.materials import Materials, read_materials
 from feapost.readers.ansys.rst.records import RecordFile
 from feapost.readers.ansys.rst.solutions import Solution, read_solutions
 from feapost.readers.ansys.units import Units, units_of
-from feapost.runtime.threads import parallel
+from feapost.runtime.threads import side_by_side
 
 _RESULT_HEADER = 103  # its pointer
 _CHUNK = 1 << 15  # elements
@@ -85,8 +86,9 @@ def _outline(file: RecordFile) -> Outline:
     listed = {int(record[0]): record for record in _indexed(file, geometry, "ETY", "maxety")}
     types = {n: ElementType(int(r[_ROUTINE]), r[_OPTIONS].tolist()) for n, r in listed.items()}
     layered = [n for n, own in types.items() if own.routine in (181, 190, 281) or own.has(_LAYERED)]
-    node_ids, points = _nodes(file, geometry)
-    places, table, node_counts = _elements(file, geometry)
+    (node_ids, points), (places, table, node_counts) = side_by_side(
+        partial(_nodes, RecordFile(file.path), geometry), partial(_elements, file, geometry)
+    )
     one_point_sections = _apply_sections(file, geometry, layered, table)
     routines = {number: own.routine for number, own in types.items()}
     if units.length_factor != 1:
@@ -139,7 +141,8 @@ def _nodes(file: RecordFile, geometry: Header) -> tuple[Ints, NDArray[Any]]:
     for pointers in file.following(start, count):
         values = file.table(pointers, 4, np.float64)  # a number and a position, and then angles
         span = slice(done, done := done + len(values))
-        ids[span], points[span] = values[:, 0].astype(np.int32), values[:, 1:]
+        with np.errstate(invalid="ignore"):
+            ids[span], points[span] = values[:, 0].astype(np.int32), values[:, 1:]
         if np.any(file.lengths(pointers) != 7) or np.any(ids[span] != values[:, 0]):
             raise damaged("its list of nodes is broken")
     return ids, points
@@ -152,13 +155,11 @@ def _elements(file: RecordFile, geometry: Header) -> tuple[Ints, Ints, Ints]:
     if len(offsets) != 2 * count or offsets.dtype.kind != "i" or count > file.size // 5:
         raise damaged("its list of elements is broken")
     table, lengths = np.empty((count, width), np.int32), np.empty(count, np.int64)
-
-    def fill(first: int, stop: int) -> None:
-        own, pointers = RecordFile(file.path), start + offsets.view("<i8")[first:stop]
-        table[first:stop] = own.table(pointers, width, np.int32, least=ATTRIBUTES)
-        lengths[first:stop] = own.lengths(pointers)
-
-    parallel(fill, count, _CHUNK)
+    for first in range(0, count, _CHUNK):
+        span = slice(first, first + _CHUNK)
+        pointers = start + offsets.view("<i8")[span]
+        table[span] = file.table(pointers, width, np.int32, least=ATTRIBUTES)
+        lengths[span] = file.lengths(pointers)
     places = np.flatnonzero(lengths <= width)
     return places, table[places] if len(places) < count else table, lengths[places] - ATTRIBUTES
 

@@ -1,6 +1,8 @@
 """One result set: from the elements' stress records to averaged rows."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +12,7 @@ from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.doubts import Doubt
 from feapost.model.ids import ascending, distinct
 from feapost.model.results import Records
-from feapost.readers.ansys.model import NUMBER, TYPE, within
+from feapost.readers.ansys.model import NUMBER, TYPE, Block, within
 from feapost.readers.ansys.refusals import Refusal, damaged
 from feapost.readers.ansys.rst.elements import Batch, require_angles, stresses
 from feapost.readers.ansys.rst.inelastic import INDEX_WIDTH, Inelastic
@@ -20,10 +22,10 @@ from feapost.readers.ansys.rst.rows import plan_rows
 from feapost.readers.ansys.rst.solutions import UNCONVERGED, Solution
 from feapost.readers.averaging import accumulate
 from feapost.readers.rows import Rows, stress_at
-from feapost.runtime.threads import parallel
+from feapost.runtime.threads import side_by_side
 
 _STRESS, _ANGLES = 2, 9  # places in an element's index of records
-_STRETCHES = 16  # that are unpacked side by side, before they are summed in their order
+_STRETCHES = 16  # that are unpacked side by side, while those before are summed in their order
 _CORNER_COUNTS = 16  # more than a stress record may have
 
 
@@ -33,6 +35,31 @@ class _Elements(NamedTuple):
     places: Ints  # in that table
     kinds: Ints  # the block times `_CORNER_COUNTS`, plus the corners in a stress record
     in_block: Ints
+
+
+_Unpacked = tuple[int, Ints, Floats]  # a block's number, elements of it, and their stresses
+
+
+class _Total:
+    """A set's sums. The first call may make the plan, and so does that beside other work."""
+
+    def __init__(self, blocks: list[Block], plan: Callable[[], Rows]) -> None:
+        self._blocks, self._plan = blocks, plan
+        self._sums, self._counts = np.empty((0, 6)), np.empty(0, np.int32)
+        self.present = [np.zeros(len(block.places), bool) for block in blocks]
+
+    def add(self, unpacked: list[_Unpacked]) -> None:
+        plan = self._plan()
+        if len(self._counts) != (count := len(plan.sum_nodes)):
+            self._sums, self._counts = np.zeros((count, 6)), np.zeros(count, np.int32)
+        for number, elements, stress in unpacked:
+            corners = np.array(self._blocks[number].shape.corners)
+            rows = plan.of_corners[number].take(elements, axis=0)
+            accumulate(stress, corners, rows, self._sums, self._counts)
+            self.present[number][elements] = True
+
+    def means(self) -> Floats:
+        return np.divide(self._sums, np.maximum(self._counts, 1)[:, None], out=self._sums)
 
 
 class SetReader:
@@ -70,7 +97,7 @@ class SetReader:
         An imaginary part takes the axes of its `real` part: an angle has no imaginary part.
         """
         _require_usable(solution)
-        plan, indexes = self._plan, self._indexes(solution)
+        indexes = self._indexes(solution)
         of_real = self._indexes(real) if real else indexes
         alive = np.flatnonzero(
             (indexes != solution.pointer) & (of_real != (real or solution).pointer)
@@ -78,8 +105,7 @@ class SetReader:
         inelastic = Inelastic(self._outline)
         parts = [alive[near] for near in stretches(indexes[alive], STRETCH)]
 
-        def unpack(chosen: Ints) -> list[tuple[int, Ints, Floats]]:
-            """Each block's number, elements of it that have a stress, and that stress."""
+        def unpack(chosen: Ints) -> list[_Unpacked]:
             file = RecordFile(self._path)
             of_angles = RecordFile(self._path) if real else file
             if len(solution.killed):
@@ -103,18 +129,15 @@ class SetReader:
                     inelastic.look_at(file, block, batch.elements, own[alike], index.take(alike, 0))
             return found
 
-        sums, counts = np.zeros((len(plan.sum_nodes), 6)), np.zeros(len(plan.sum_nodes), np.int32)
-        present = [np.zeros(len(block.places), bool) for block in self._blocks]
+        total = _Total(self._blocks, lambda: self._plan)
+        waiting: list[_Unpacked] = []
         for first in range(0, len(parts), _STRETCHES):
-            some = parts[first : first + _STRETCHES]
-            for found in parallel(lambda at, _: unpack(some[at]), len(some), 1):  # noqa: B023
-                for number, elements, stress in found:
-                    corners = np.array(self._blocks[number].shape.corners)
-                    rows = plan.of_corners[number].take(elements, axis=0)
-                    accumulate(stress, corners, rows, sums, counts)
-                    present[number][elements] = True
-        sums /= np.maximum(counts, 1)[:, None]
-        return self._records(solution, sums, present, tuple(inelastic.doubts(solution.number)))
+            tasks = [partial(unpack, chosen) for chosen in parts[first : first + _STRETCHES]]
+            _, *found = side_by_side(partial(total.add, waiting), *tasks)
+            waiting = list(chain.from_iterable(found))
+        total.add(waiting)
+        doubts = tuple(inelastic.doubts(solution.number))
+        return self._records(solution, total.means(), total.present, doubts)
 
     @cached_property
     def _numbers(self) -> Ints:
