@@ -106,3 +106,39 @@ def random_cycles(rng, count, n):
     two_loads = np.einsum("tnk,knj->tnj", rng.normal(size=(count, n, 2)), scattered[:2] / 2)
     cases = np.concatenate([scattered, plane * [1, 1, 0, 1, 0, 0], two_loads], axis=1)
     return rotated(cases + rng.normal(size=(3 * n, 6)) * 50, rng)
+
+
+def awkward_cycles(rng, count, n):
+    """Kinds of cycle (count, n, 6) with ridges, rival peaks, repeated cases and large means."""
+    angle = np.linspace(0, 2 * np.pi, count, endpoint=False)[:, None, None] + rng.random((n, 1))
+    sin, cos = np.sin(angle), np.cos(angle)
+
+    def general(*shape):
+        return rng.normal(size=(*shape, n, 6)) * 100
+
+    def between(low, high):
+        return 10 ** rng.uniform(low, high, (n, 1))
+
+    ellipse = sin * general() + cos * general()
+    turning = np.sin(2 * angle) * SHEAR + np.cos(2 * angle) * [1, -1, 0, 0, 0, 0]
+    bars = rotated(100 * TENSION * np.ones((count * n, 1)), rng).reshape(count, n, 6)
+    repeated = general(3)[np.arange(count) % 3]
+    kinds = {
+        "scattered": general(count),
+        "two loads": ellipse + general(),
+        "three loads": ellipse + np.exp(3 * sin - 2) * general() + general(),
+        "no mean": ellipse,
+        "bending and torsion": 200 * sin * TENSION + 100 * between(-0.3, 0.3) * cos * SHEAR,
+        "nearly a bar": 100 * sin * TENSION + general(count) * between(-4, -1),
+        "nearly a line": sin * general() + general(count) * between(-4.5, -2),
+        "turning axes": 100 * turning + general(count) * between(-6, -2),
+        "rival bars": bars * (1 + 1e-3 * rng.normal(size=(count, n, 1))),
+        "turning shear": 100 * (sin * SHEAR + cos * np.eye(6)[5]) + general() * between(-4, 0),
+        "three cases, repeated": repeated + general(count) * between(-12, -3),
+        "large mean": ellipse + general() * between(0.5, 4),
+        "large pressure": ellipse + 100 * IDENTITY * between(0, 5),
+        "compression": ellipse - abs(general()) * [10, 3, 3, 0, 0, 0],
+        "pulsing pressure": 100 * sin * IDENTITY + general(count) * between(-6, 0),
+        "tiny and huge": (ellipse + general()) * between(-20, 20),
+    }
+    return {name: rotated(cases, rng) for name, cases in kinds.items()}

@@ -106,8 +106,8 @@ def _circumcentre(x: Floats, y: Floats, a: int, b: int, c: int) -> tuple[float, 
 
 
 @inline
-def enclosing_circle(x: Floats, y: Floats, ends: Ints, enough: float) -> float:
-    """The radius round the points (x, y), or an upper bound on it that is below `enough`.
+def enclosing_circle(x: Floats, y: Floats, ends: Ints) -> float:
+    """The radius round the points (x, y).
 
     `ends` holds two points to start from, and is left with a good start for a similar path.
     """
@@ -121,7 +121,7 @@ def enclosing_circle(x: Floats, y: Floats, ends: Ints, enough: float) -> float:
             farthest = max(farthest, bits & ~_INDEX | t)
         far = farthest & _INDEX
         reach = _gap(x, y, far, cx, cy)
-        if reach <= _gap(x, y, a, cx, cy) * _INSIDE or reach < enough * abs(enough):
+        if reach <= _gap(x, y, a, cx, cy) * _INSIDE:
             break
         # The next circle passes through the new point, and one or two of the old supports.
         if _gap(x, y, b, x[far], y[far]) > _gap(x, y, a, x[far], y[far]):

@@ -47,7 +47,7 @@ def utilisation(cases: Floats, strength: Strength, reduction: Reduction) -> Fiel
     # A plane feels between none and all of the residual stress, depending on the surface's normal.
     residual = max(float(reduction.residual_stress), 0.0)
     normals = np.empty((cases.shape[1], 3), np.float32)
-    if (count := len(cases)) == 2:
+    if len(cases) == 2:
         findley_pair(cases, weights, residual, out, normals)
     else:
         # A path along a line is described by its two ends, and those are searched far faster.
@@ -57,8 +57,7 @@ def utilisation(cases: Floats, strength: Strength, reduction: Reduction) -> Fiel
         if not bent.all():
             findley_pair(pair, weights, residual, out, normals)
         if bent.any():
-            scratch = np.empty((6, count)), np.empty((3, count)), np.empty(2, np.int64)
-            findley_cycle(cases, weights, residual, out, normals, np.flatnonzero(bent), *scratch)
+            findley_cycle(cases, weights, residual, out, normals, np.flatnonzero(bent))
     return _FORM.named(out) | {Named("findley_plane_normal"): normals}
 
 

@@ -4,174 +4,171 @@ Findley's sum has corners, but as a maximum of smooth functions it has no sharp 
 from the highest one it is lower by at most `bend`·θ², where `bend` follows from the stresses. So
 a cell of normals whose middle falls short of the best plane by more than that cannot hold the
 highest peak. The others are quartered, until none can beat the best by more than the tolerance.
+
+The search is in float32, LANES cells at a time. Its best plane is climbed from in float64.
 """
 
 import math
 
 import numpy as np
 
-from feapost.core.algebra.enclosing import enclosing_circle
-from feapost.core.algebra.intrinsics import on_stack
+from feapost.core.algebra.intrinsics import address, on_stack, pick
+from feapost.core.algebra.marks import RUN, above, leading, pack
 from feapost.core.algebra.tensor import (
-    Tensor,
     Vector,
-    combine,
-    dot,
     larger,
-    smaller,
-    tangents,
-    traction,
     unit,
 )
 from feapost.core.criteria.calibration import store
-from feapost.core.criteria.findley_pair import mix, store_normal
-from feapost.core.cycles.stress_path import NOTHING, case_at, gather, instant, largest_shear
+from feapost.core.criteria.findley_bounds import (
+    LANES,
+    NORMAL,
+    ROWS,
+    STRIDE,
+    Sum,
+    bounds,
+    find_farthest,
+    lay_out,
+    resolve,
+    span_chords,
+    widen,
+)
+from feapost.core.criteria.findley_pair import store_normal
+from feapost.core.criteria.findley_peak import climb
+from feapost.core.cycles.stress_path import NOTHING, case_at, gather
+from feapost.core.pair.block import HALF, ONE, TWO, ZERO, put_vector
 from feapost.model.arrays import Floats, Ints
-from feapost.runtime.jit import inline, kernel
+from feapost.runtime.jit import inline, kernel, stage
 
-_TOLERANCE = 1e-3
-_NEGLIGIBLE = 0.05  # of `bend`: where compression cancels the sum, the tolerance stops shrinking
-_SIDE = 4  # the first cells: three faces of a cube, each cut into _SIDE × _SIDE
-_FIRST_CELLS = 3 * _SIDE * _SIDE
-_FINEST = 2e-4  # half a cell's side; it bounds the stack
-_CELL = 7  # the face, two coordinates on it, half the side; the sum and circle's ends at the middle
-_STACK = _CELL * (_FIRST_CELLS + 4 * 12)  # depth first, through fewer than 12 levels
-
-Plane = tuple[float, float, float, float]  # the sum, τa, σn,a and σn,m
-
-
-@inline
-def _normal(face: float, p: float, q: float) -> Vector:
-    x, y, z = unit((1.0, p, q))
-    return (x, y, z) if face == 0 else (z, x, y) if face == 1 else (y, z, x)
-
-
-@inline
-def _resolver(a: Vector, b: Vector) -> Tensor:
-    """The weight of each component of T in a·T·b."""
-    xy, yz, xz = a[0] * b[1] + a[1] * b[0], a[1] * b[2] + a[2] * b[1], a[0] * b[2] + a[2] * b[0]
-    return a[0] * b[0], a[1] * b[1], a[2] * b[2], xy, yz, xz
+_TOLERANCE = np.float32(5e-4)
+_NEGLIGIBLE = np.float32(5e-5)  # of `bend`: the tolerance where compression cancels the sum
+_NOISE = np.float32(1e-6)  # the sum is scaled to about 1
+_ROUNDS = 24  # a guard only: an unfinished circle still gives an upper bound
+_SLACK = np.float32(0.5)  # how far apart a plane's bounds may stay, over its cell's margin
+# The first cells are three faces of a cube, each cut into _SIDE × _SIDE. It is even, so that no
+# cell has its middle on the z axis.
+_SIDE = 6
+_FIRST = 3 * _SIDE * _SIDE
+_PARENTS = LANES // 4
+_FINEST = np.float32(1e-5)  # half a cell's side. A finer cell, or one of no size, is not quartered.
+_NEVER = np.float32(-1e30)
+_BROAD = 128 * LANES  # up to here the list of cells grows breadth first; past it, depth first
+_ROOM = _BROAD + 16 * LANES + RUN  # for the 15 levels down to _FINEST, and a run past the last cell
+# Rows of the cells: a face, two coordinates on it, half the side, and the most that it can hold.
+_FACE, _P, _Q, _HALF_SIDE, _MOST, _CELLS = (_ROOM * r for r in range(6))
 
 
 @inline
-def _resolve(w: Tensor, t: Tensor) -> float:
-    return (w[0] * t[0] + w[1] * t[1] + w[2] * t[2]) + (w[3] * t[3] + w[4] * t[4] + w[5] * t[5])
-
-
-@kernel
-def _plane(
-    n: Vector, first: Tensor, weight: Vector, enough: float, path: Floats, on: Floats, ends: Ints
-) -> Plane:
-    """The terms on one plane. A sum below `enough` may be overstated, which saves its circle."""
-    u, v = tangents(n)
-    across, along_u, along_v = _resolver(n, n), _resolver(u, n), _resolver(v, n)
-    for t in range(path.shape[1]):
-        stress = instant(path, t)
-        on[0, t], on[1, t] = _resolve(along_u, stress), _resolve(along_v, stress)
-        on[2, t] = _resolve(across, stress)
-    high = low = 0.0
-    for t in range(path.shape[1]):
-        high, low = larger(high, on[2, t]), smaller(low, on[2, t])
-    swing, level = 0.5 * (high - low), 0.5 * (high + low) + dot(n, traction(first, n))
-    tension = weight[1] * swing + weight[2] * level
-    shear = enclosing_circle(on[0], on[1], ends, (enough - tension) / weight[0])
-    return weight[0] * shear + tension, shear, swing, level
+def _goal(best: float, of: Sum) -> float:
+    """What a cell must be able to beat."""
+    tolerance = larger(_TOLERANCE * (best - of.floor), _NEGLIGIBLE * of.bend)
+    return larger(best, of.floor) + larger(tolerance, _NOISE)
 
 
 @inline
-def _steepness(path: Floats, first: Tensor, weight: Vector) -> tuple[float, float]:
-    """(bend, slope): at θ from the highest peak, the sum is lower by bend·θ² + slope·θ at most.
+def _normal(cells: Floats, cell: int) -> Vector:
+    """Of a cell's middle, on the cube."""
+    p, q = cells[_P + cell], cells[_Q + cell]
+    a, b = cells[_FACE + cell] == ZERO, cells[_FACE + cell] == ONE
+    return pick(a, ONE, pick(b, q, p)), pick(a, p, pick(b, ONE, q)), pick(a, q, pick(b, p, ONE))
 
-    Turning a plane makes each stress on it a trigonometric polynomial of degree two, whose
-    curvature is at most twice its range (Bernstein's inequality). Only where the mean weighs more
-    than the amplitude, as with K < 1, does the least normal stress add ridges, and so a slope.
+
+@inline
+def _margin(p: float, q: float, half: float, of: Sum) -> float:
+    """How far the highest peak can rise above the middle of a cell that holds it."""
+    # A cell subtends less the farther it is from the middle of its face.
+    near_p, near_q = abs(p) - half, abs(q) - half
+    angle = half * math.sqrt(TWO / (ONE + near_p * near_p + near_q * near_q))
+    return pick(half < _FINEST, _NEVER, angle * (of.bend * angle + of.slope))
+
+
+@stage
+def _assess(
+    batch: Floats, of: Sum, best: float, narrow: Floats, shears: Floats
+) -> tuple[float, int]:
+    """Bound the LANES cells at `batch`. Returns the highest lower bound, and its lane."""
+    rows = on_stack(ROWS, np.float32)
+    margins, least = on_stack(LANES, np.float32), on_stack(LANES, np.float32)
+    for i in range(LANES):
+        put_vector(rows, NORMAL + i, _normal(batch, i))
+        margins[i] = _margin(batch[_P + i], batch[_Q + i], batch[_HALF_SIDE + i], of)
+    resolve(address(narrow, 0), len(narrow), of, shears, rows)
+    for attempt in range(2 * _ROUNDS):
+        unsettled, leader = False, np.int32(0)
+        for i in range(LANES):
+            low, high = bounds(rows, i, of.weight)
+            least[i], batch[_MOST + i] = low, high + margins[i]
+            unsettled |= (high + margins[i] > best) & (high - low > _SLACK * margins[i] + _NOISE)
+            # Gains sort as their bits do. With i in the last bits, one vectorised maximum finds it.
+            leader = max(leader, np.int32(np.float32(low - best).view(np.int32) & -LANES | i))
+        if not unsettled:
+            break
+        if attempt == 0 or attempt & 1:
+            find_farthest(shears, len(narrow), rows)
+            if attempt == 0:
+                span_chords(rows)
+        else:
+            widen(rows)
+    return least[leader & (LANES - 1)], leader & (LANES - 1)
+
+
+@inline
+def _choose(cells: Floats, start: int, end: int, goal: float, chosen: Ints) -> tuple[int, int]:
+    """Put cells that might beat `goal` in `chosen`, up to _PARENTS of them.
+
+    Returns how many, and the place before which no other such cell is left.
     """
-    bounds = on_stack(6, np.float64)
-    for component in range(6):
-        high = low = 0.0
-        for t in range(path.shape[1]):
-            high, low = larger(high, path[component, t]), smaller(low, path[component, t])
-        bounds[component] = 0.5 * (high + low)
-    centre = bounds[0], bounds[1], bounds[2], bounds[3], bounds[4], bounds[5]
-    reach = 0.0
-    for t in range(path.shape[1]):
-        reach = larger(reach, largest_shear(combine(instant(path, t), -1.0, centre)))
-    steady = weight[2] * largest_shear(combine(first, 1.0, centre))
-    bend = 2.0 * ((weight[0] + larger(weight[1], weight[2])) * reach + steady)
-    return bend, 2.0 * larger(weight[2] - weight[1], 0.0) * reach
-
-
-@kernel
-def _climb(
-    n: Vector, step: float, first: Tensor, weight: Vector, path: Floats, on: Floats, ends: Ints
-) -> tuple[Vector, float]:
-    """The peak near `n`, by a compass search whose step is halved where no direction is better."""
-    best = _plane(n, first, weight, -math.inf, path, on, ends)[0]
-    for _ in range(60):
-        start, before = n, best
-        u, v = tangents(start)
-        for a, b in ((step, 0.0), (-step, 0.0), (0.0, step), (0.0, -step)):
-            trial = unit(mix(1.0, start, 1.0, mix(a, u, b, v)))
-            value = _plane(trial, first, weight, best, path, on, ends)[0]
-            if value > best:
-                n, best = trial, value
-        if best - before <= 1e-9 * abs(best):
-            step *= 0.5
-            if step < 4e-4:
-                break
-    return n, best
+    found = 0
+    while start < end:
+        marks = above(address(cells, _MOST + start), goal) & leading(end - start)
+        found += pack(np.uint32(start), marks, address(chosen, found))
+        if found > _PARENTS:
+            return _PARENTS, np.int64(chosen[_PARENTS])
+        start += RUN
+    return found, end
 
 
 @inline
-def _critical_normal(
-    first: Tensor, weight: Vector, floor: float, path: Floats, on: Floats, ends: Ints
-) -> Vector:
-    """`floor` is the sum up to which the utilisation is 0."""
-    bend, slope = _steepness(path, first, weight)
-    cells = on_stack(_STACK, np.float64)
-    best, normal = -math.inf, (0.0, 0.0, 1.0)
-    for cell in range(_FIRST_CELLS):
-        face, half = float(cell // (_SIDE * _SIDE)), 1.0 / _SIDE
-        p, q = (2 * (cell // _SIDE % _SIDE) + 1) * half - 1, (2 * (cell % _SIDE) + 1) * half - 1
-        enough = best - 2.0 * half * (bend * half + slope)
-        value = _plane(_normal(face, p, q), first, weight, enough, path, on, ends)[0]
-        at = _CELL * cell
-        cells[at], cells[at + 1], cells[at + 2], cells[at + 3] = face, p, q, half
-        cells[at + 4], cells[at + 5], cells[at + 6] = value, ends[0], ends[1]
-        if value > best:
-            best, normal = value, _normal(face, p, q)
-    normal, best = _climb(normal, 0.5 / _SIDE, first, weight, path, on, ends)
+def _quarter(cell: Floats, share: float, children: Floats) -> None:
+    """Replace a cell by four, whose side is that share of its own."""
+    face, p, q, half = cell[_FACE], cell[_P], cell[_Q], share * cell[_HALF_SIDE]
+    cell[_MOST] = _NEVER
+    for i in range(4):
+        children[_FACE + i], children[_HALF_SIDE + i] = face, half
+        children[_P + i] = p + pick(i & 1, half, -half)
+        children[_Q + i] = q + pick(i & 2, half, -half)
 
-    at = _CELL * _FIRST_CELLS
-    while at > 0:
-        at -= _CELL
-        face, p, q, half = cells[at], cells[at + 1], cells[at + 2], cells[at + 3]
-        # A cell subtends less the farther it is from the middle of its face.
-        near_p, near_q = abs(p) - half, abs(q) - half
-        angle = half * math.sqrt(2.0 / (1.0 + near_p * near_p + near_q * near_q))
-        goal = larger(best, floor) + _TOLERANCE * larger(best - floor, _NEGLIGIBLE * bend)
-        if not cells[at + 4] + angle * (bend * angle + slope) > goal or half < _FINEST:
-            continue
-        half *= 0.5
-        ends[0], ends[1] = cells[at + 5], cells[at + 6]
-        enough = smaller(best, goal - 0.5 * angle * (0.5 * bend * angle + slope))
-        for a, b in (
-            (p - half, q - half),
-            (p + half, q - half),
-            (p + half, q + half),
-            (p - half, q + half),
-        ):
-            value = _plane(_normal(face, a, b), first, weight, enough, path, on, ends)[0]
-            cells[at], cells[at + 1], cells[at + 2], cells[at + 3] = face, a, b, half
-            cells[at + 4], cells[at + 5], cells[at + 6] = value, ends[0], ends[1]
-            at += _CELL
-            if value > best + 1e-6 * abs(best):
-                normal, best = _climb(_normal(face, a, b), half, first, weight, path, on, ends)
-    return normal
+
+@stage
+def _critical_normal(
+    of: Sum, narrow: Floats, shears: Floats, cells: Floats, chosen: Ints
+) -> Vector:
+    best, normal = np.float32(-10), (ZERO, ZERO, ONE)
+    head = tail = 0  # the cells that are still open lie between these
+    while True:
+        if tail >= _FIRST:
+            deep = tail > _BROAD
+            start = tail - LANES if deep else head
+            found, rest = _choose(cells, start, tail, _goal(best, of), chosen)
+            if found == 0 and deep:
+                tail = start
+                continue
+            if found == 0:
+                break
+            head = head if deep else rest
+            for k in range(_PARENTS):  # spare lanes get cells of no size
+                cell = address(cells, np.int64(chosen[min(k, found - 1)]))
+                _quarter(cell, pick(k < found, HALF, ZERO), address(cells, tail + 4 * k))
+        batch = address(cells, tail)
+        value, lane = _assess(batch, of, best, narrow, shears)
+        if value > best:
+            best, normal = value, _normal(batch, lane)
+        tail += LANES
+    return unit((np.float64(normal[0]), np.float64(normal[1]), np.float64(normal[2])))
 
 
 @kernel
-def findley_cycle(
+def _cycles(
     cases: Floats,
     weights: Floats,
     residual: float,
@@ -181,14 +178,45 @@ def findley_cycle(
     path: Floats,
     on: Floats,
     ends: Ints,
+    narrow: Floats,
+    shears: Floats,
+    cells: Floats,
+    chosen: Ints,
 ) -> None:
-    """Assess the rows `nodes`. `path` (6, c), `on` (3, c) and `ends` (2,) are scratch."""
     for node in nodes:
         poison = gather(cases, node, path)
         first = case_at(cases, 0, node) if poison == 0.0 else NOTHING
         weight = weights[0, node], weights[1, node], weights[2, node]
-        ends[0] = ends[1] = 0
-        n = _critical_normal(first, weight, -weight[2] * residual, path, on, ends)
-        _, shear, swing, level = _plane(n, first, weight, -math.inf, path, on, ends)
+        of = lay_out(path, first, weight, residual, on, narrow)
+        n = _critical_normal(of, narrow, address(shears, 0), cells, chosen)
+        n, (_, shear, swing, level) = climb(n, first, weight, path, on, ends)
         store(out, weights, node, (shear, swing, level + residual), poison)
         store_normal(normals, node, n, poison)
+
+
+def _aligned(size: int) -> Floats:
+    """Room in which no vector straddles two cache lines."""
+    room = np.empty(size + 16, np.float32)
+    return room[-room.ctypes.data % 64 // 4 :][:size]
+
+
+def _first_cells() -> Floats:
+    """Room for the cells, with the first ones in place, and after them some of no size."""
+    rows = _aligned(_CELLS).reshape(-1, _ROOM)
+    face, p, q = np.mgrid[:3, :_SIDE, :_SIDE].reshape(3, _FIRST)
+    rows[:3, :_FIRST] = face, (2 * p + 1) / _SIDE - 1, (2 * q + 1) / _SIDE - 1
+    rows[3, :_FIRST] = 1 / _SIDE
+    rows[:4, _FIRST : _FIRST + LANES] = [[0], [1], [1], [0]]
+    return rows.ravel()
+
+
+def findley_cycle(
+    cases: Floats, weights: Floats, residual: float, out: Floats, normals: Floats, nodes: Ints
+) -> None:
+    """Fill the columns `nodes` of `out`, and those rows of `normals`."""
+    count = len(cases)
+    padded = -(-count // STRIDE) * STRIDE
+    wide = np.empty((6, count)), np.empty((3, count)), np.empty(2, np.int64)
+    narrow = np.empty((padded, 6), np.float32), _aligned(2 * LANES * padded)
+    search = _first_cells(), np.empty(_PARENTS + RUN, np.uint32)
+    _cycles(cases, weights, residual, out, normals, nodes, *wide, *narrow, *search)

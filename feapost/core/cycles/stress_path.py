@@ -98,21 +98,30 @@ def _farthest(cases: Floats, node: int, origin: Tensor) -> Tensor:
     return far
 
 
+@inline
+def _strays(case: Tensor, one: Tensor, other: Tensor, tolerance: float) -> bool:
+    """Whether it is NaN, or off the line through two points by more than a share of their gap."""
+    line, off = combine(other, -1.0, one), combine(case, -1.0, one)
+    length = _product(line, line)
+    off = combine(off, -_product(off, line) / (length + TINY), line)
+    return not _product(off, off) <= tolerance * tolerance * length
+
+
 @kernel
 def straighten(cases: Floats, tolerance: float, pair: Floats, bent: Mask) -> None:
-    """Put each path's ends in `pair` (2, n, 6), and mark those that are not a line between them.
+    """Mark the paths that are not a line, and put the ends of the others in `pair` (2, n, 6).
 
     A path is `bent` if a case is NaN, or off the line by more than `tolerance` of its length.
     """
     for node in range(cases.shape[1]):
-        one = _farthest(cases, node, case_at(cases, 0, node))
-        other = _farthest(cases, node, one)
+        other = case_at(cases, 0, node)
+        one = _farthest(cases, node, other)
+        # These two span half of a straight path or more, so its cases are within 8 tolerances of
+        # their line. One look therefore settles most bent paths.
+        bent[node] = _strays(case_at(cases, len(cases) // 3, node), one, other, 20 * tolerance)
+        if not bent[node]:
+            other = _farthest(cases, node, one)
+            for t in range(len(cases)):
+                bent[node] |= _strays(case_at(cases, t, node), one, other, tolerance)
         for component in range(6):
             pair[0, node, component], pair[1, node, component] = one[component], other[component]
-        line = combine(other, -1.0, one)
-        length = _product(line, line)
-        bent[node] = False
-        for t in range(len(cases)):
-            off = combine(case_at(cases, t, node), -1.0, one)
-            off = combine(off, -_product(off, line) / (length + TINY), line)
-            bent[node] |= not _product(off, off) <= tolerance * tolerance * length

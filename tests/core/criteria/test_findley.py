@@ -11,6 +11,7 @@ from tests.core.multiaxial import (
     IDENTITY,
     SHEAR,
     TENSION,
+    awkward_cycles,
     awkward_pairs,
     bending_and_torsion,
     material,
@@ -21,6 +22,7 @@ from tests.core.multiaxial import (
     smallest_circles,
     used,
 )
+from tests.core.plane_scan import circle_centres
 
 
 def constants(ratio):
@@ -71,6 +73,72 @@ def test_cycles_are_never_below_a_dense_scan(count, k):
     found = used(findley, cases, material(1.3), k_sigma=k, k_tau=k)
     assert found == pytest.approx(dense, rel=5e-3)
     assert np.all(found >= dense * (1 - 1e-3))
+
+
+def scanned(path, weights):
+    """The largest sum on a spiral of planes, and on a fine patch round each of its best five."""
+
+    def sums(normals):
+        u = np.cross(normals, [0.36, 0.48, 0.8])
+        u /= np.linalg.norm(u, axis=1, keepdims=True)
+        pull = normals @ matrices(path)
+        sigma = (pull * normals).sum(axis=2)
+        shear = (pull * (u + 1j * np.cross(normals, u))).sum(axis=2)
+        size = np.ptp(path, axis=0).max()
+        radius = abs(shear - size * circle_centres(shear / size)).max(axis=0)
+        swing = np.ptp(sigma, axis=0) / 2
+        return weights @ [radius, swing, sigma.max(axis=0) - swing]
+
+    coarse = hemisphere(1500)
+    best = coarse[np.argsort(sums(coarse))[-5:]]
+    fine = (best[:, None] + np.random.default_rng(0).uniform(-0.04, 0.04, (300, 3))).reshape(-1, 3)
+    return max(sums(fine / np.linalg.norm(fine, axis=1, keepdims=True)).max(), 0)
+
+
+@pytest.mark.parametrize(("count", "ratio", "k"), [(5, 1.05, 1), (7, 1.5, 0.6), (24, 1.67, 1.3)])
+def test_awkward_cycles_are_never_below_a_scan(count, ratio, k):
+    shear, normal = constants(ratio)
+    weights = np.array([k * shear, k * normal, normal])
+    for kind, cases in awkward_cycles(np.random.default_rng(count), count, 2).items():
+        dense = np.array([scanned(path, weights) for path in cases.swapaxes(0, 1)])
+        found = used(findley, cases, material(ratio), k_sigma=k, k_tau=k)
+        assert np.all(found >= dense * (1 - 5e-4)), kind
+        assert found == pytest.approx(dense, rel=3e-3, abs=0), kind
+
+
+def test_the_highest_of_many_rival_peaks_is_found():
+    """Each case pulls a bar in its own direction, one by 0.06 % more. Only σn counts at r = 1."""
+    rng = np.random.default_rng(6)
+    bars = rotated(np.tile(100 * TENSION, (30 * 200, 1)), rng).reshape(30, 200, 6)
+    bars[rng.integers(30, size=200), np.arange(200)] *= 1.0006
+    assert used(findley, bars, material(1.0)) == pytest.approx(100.06 / 300, rel=1e-5)
+
+
+def test_a_search_that_outgrows_its_list_still_finds_the_peak():
+    """With 1000 bars nearly all planes tie, so tens of thousands of cells stay open."""
+    rng = np.random.default_rng(7)
+    x, y, z = hemisphere(1000).T
+    bars = 100 * np.column_stack([x * x, y * y, z * z, x * y, y * z, x * z])[:, None].repeat(20, 1)
+    bars[rng.integers(1000, size=20), np.arange(20)] *= 1.0006
+    assert np.all(used(findley, rotated(bars, rng), material(1.0)) > 100.005 / 300)
+
+
+def test_a_small_shear_under_a_large_swing_of_pressure():
+    """At r = 2 only shear counts, and float32 must not lose it beside the pressure."""
+    rng = np.random.default_rng(8)
+    cases = rng.normal(size=(6, 50, 6))
+    swollen = cases + 1000 * rng.normal(size=(6, 50, 1)) * IDENTITY
+    expected = used(findley, cases, material(2))
+    assert used(findley, swollen, material(2)) == pytest.approx(expected, rel=5e-4)
+
+
+def test_an_awkward_cycle_does_not_depend_on_the_nodes_before_it():
+    cases = np.hstack(list(awkward_cycles(np.random.default_rng(9), 10, 4).values()))
+    cases[3, 7], cases[:, 9] = np.nan, 0
+    forward = findley.utilisation(cases, material(), Reduction())
+    backward = findley.utilisation(cases[:, ::-1], material(), Reduction())
+    for name, values in forward.items():
+        np.testing.assert_array_equal(backward[name][::-1], values)
 
 
 @pytest.mark.parametrize("count", [2, 3, 12])
