@@ -14,11 +14,7 @@ import numpy as np
 
 from feapost.core.algebra.intrinsics import address, on_stack, pick
 from feapost.core.algebra.marks import RUN, above, leading, pack
-from feapost.core.algebra.tensor import (
-    Vector,
-    larger,
-    unit,
-)
+from feapost.core.algebra.tensor import Vector, larger, unit
 from feapost.core.criteria.calibration import store
 from feapost.core.criteria.findley_bounds import (
     LANES,
