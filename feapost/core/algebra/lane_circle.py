@@ -1,12 +1,14 @@
 """One step towards the smallest circle round some points, branch-free and in float32."""
 
+from typing import Any
+
 from feapost.core.algebra.intrinsics import pick
 from feapost.core.algebra.tensor import larger
 from feapost.core.pair.block import BLOCK, HALF, ONE, ZERO
 from feapost.model.arrays import Floats
 from feapost.runtime.jit import inline
 
-Point = tuple[float, float]
+Point = tuple[Any, Any]  # of float32
 Circle = tuple[float, Point, Point, Point]  # squared radius, centre and two of its supports
 
 

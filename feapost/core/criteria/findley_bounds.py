@@ -17,7 +17,17 @@ from feapost.core.algebra.intrinsics import on_stack
 from feapost.core.algebra.lane_circle import Point, either, gap, get_point, put_point, widened
 from feapost.core.algebra.tensor import TINY, Tensor, Vector, combine, larger, smaller
 from feapost.core.cycles.stress_path import NOTHING, instant, largest_shear
-from feapost.core.pair.block import BLOCK, HALF, ONE, TWO, ZERO, get_tensor, get_vector, put_vector
+from feapost.core.pair.block import (
+    BLOCK,
+    HALF,
+    ONE,
+    TWO,
+    ZERO,
+    Single,
+    get_tensor,
+    get_vector,
+    put_vector,
+)
 from feapost.model.arrays import Floats
 from feapost.runtime.jit import inline, stage
 
@@ -43,9 +53,9 @@ class Sum(NamedTuple):
 
     weight: Vector
     middle: Tensor  # of the path
-    bend: float  # at θ from the highest peak, the sum is lower by bend·θ² + slope·θ at most
-    slope: float
-    floor: float  # up to which the utilisation is 0
+    bend: np.float32  # at θ from the highest peak, the sum is lower by bend·θ² + slope·θ at most
+    slope: np.float32
+    floor: np.float32  # up to which the utilisation is 0
 
 
 @inline
@@ -55,7 +65,7 @@ def _split(t: Tensor) -> Tensor:
 
 
 @inline
-def _single(v: Vector) -> Vector:
+def _single(v: Vector) -> tuple[Single, Single, Single]:
     return np.float32(v[0]), np.float32(v[1]), np.float32(v[2])
 
 

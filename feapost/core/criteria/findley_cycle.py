@@ -105,7 +105,8 @@ def _assess(
                 span_chords(rows)
         else:
             widen(rows)
-    return least[leader & (LANES - 1)], leader & (LANES - 1)
+    lane = int(leader) & (LANES - 1)
+    return least[lane], lane
 
 
 @inline
@@ -119,7 +120,7 @@ def _choose(cells: Floats, start: int, end: int, goal: float, chosen: Ints) -> t
         marks = above(address(cells, _MOST + start), goal) & leading(end - start)
         found += pack(np.uint32(start), marks, address(chosen, found))
         if found > _PARENTS:
-            return _PARENTS, np.int64(chosen[_PARENTS])
+            return _PARENTS, int(chosen[_PARENTS])
         start += RUN
     return found, end
 
