@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from feapost.core.algebra.intrinsics import pick
+from feapost.core.algebra.intrinsics import on_stack, pick
 from feapost.core.algebra.tensor import (
     TINY,
     Tensor,
@@ -30,17 +30,20 @@ from feapost.core.cycles.stress_path import (
     gather,
     instant,
 )
+from feapost.core.pair.block import BLOCK, get_tensor, put_tensor
 from feapost.model.arrays import Fields, Floats
 from feapost.model.criteria import CRITERIA
 from feapost.model.fields import Named
 from feapost.model.strength import Reduction, Strength
-from feapost.runtime.jit import inline, kernel
+from feapost.runtime.jit import inline, kernel, stage
 
 _FIELDS = tuple(term.name for term in CRITERIA["fkm"].fields)
 _ROOT_3 = math.sqrt(3)
 _IDENTITY = (1.0, 1.0, 1.0, 0.0, 0.0, 0.0)
 _STRAIGHT = 1e-12  # of the squared length of a path: what is left of it is rounding
 _LONGER = 1 + 1e-9  # of equal chords the first counts, whatever the rounding
+_MEAN, _DEGREE, _ROWS = (BLOCK * r for r in (6, 12, 13))  # of a block of pairs
+_PAIRS = 2 * BLOCK
 
 Constants = tuple[float, float, float, float, float]  # M, Mτ, fWτ, q and the residual stress
 Terms = tuple[float, float, float, float, float]  # the utilisation, σa, τa, σm,v and τm,v
@@ -129,7 +132,11 @@ def _take_longest(path: Floats) -> tuple[Tensor, Tensor]:
     """Half of the path's longest chord and its middle. Its direction is taken out of the path."""
     longest, middle, reach = NOTHING, NOTHING, 0.0
     for i in range(path.shape[1]):
-        for j in range(i):
+        rival = False
+        for j in range(i):  # vectorised, which the search below is not
+            chord = _half_chord(path, i, j)
+            rival |= _product(chord, chord) > reach
+        for j in range(i if rival else 0):
             chord = _half_chord(path, i, j)
             if _product(chord, chord) > _LONGER * reach:
                 longest, reach = chord, _product(chord, chord)
@@ -146,20 +153,47 @@ def _one_degree(a: Tensor, m: Tensor, per_sigma: float, per_tau: float, c: Const
     return _degree(a, m, per_sigma, per_tau, c)
 
 
+@inline
+def _pair(path: Floats, origin: Tensor, i: int, j: int) -> tuple[Tensor, Tensor]:
+    """The amplitude and the mean between two cases."""
+    amplitude = _half_chord(path, i, j)
+    return amplitude, combine(combine(origin, 1.0, instant(path, j)), 1.0, amplitude)
+
+
+@stage
+def _worst_pair(
+    path: Floats, origin: Tensor, per_sigma: float, per_tau: float, c: Constants
+) -> tuple[int, int]:
+    """All pairs are assessed, a block of them at a time."""
+    rows, pairs = on_stack(_ROWS, np.float64), on_stack(_PAIRS, np.int64)
+    worst, found, i, j = -1.0, (1, 0), 1, 0
+    while i < path.shape[1]:
+        size = 0
+        while size < BLOCK and i < path.shape[1]:
+            amplitude, mean = _pair(path, origin, i, j)
+            put_tensor(rows, size, amplitude)
+            put_tensor(rows, _MEAN + size, mean)
+            pairs[size], pairs[BLOCK + size] = i, j
+            size += 1
+            i, j = (i, j + 1) if j + 1 < i else (i + 1, 0)
+        for k in range(size):
+            a, m = get_tensor(rows, k), get_tensor(rows, _MEAN + k)
+            rows[_DEGREE + k] = _degree(a, m, per_sigma, per_tau, c)[0]
+        for k in range(size):
+            if rows[_DEGREE + k] > worst:
+                worst, found = rows[_DEGREE + k], (pairs[k], pairs[BLOCK + k])
+    return found
+
+
 @kernel
 def _fkm_cycle(cases: Floats, weights: Floats, c: Constants, out: Floats, path: Floats) -> None:
     """The sum over the path's axes, each as a load of its own; at least the worst pair."""
     for node in range(cases.shape[1]):
         poison, origin = gather(cases, node, path), case_at(cases, 0, node)
         per_sigma, per_tau = weights[0, node], weights[1, node]
-        worst = (-1.0, 0.0, 0.0, 0.0, 0.0)
-        for i in range(len(cases)):
-            for j in range(i):
-                amplitude = _half_chord(path, i, j)
-                mean = combine(combine(origin, 1.0, instant(path, j)), 1.0, amplitude)
-                terms = _one_degree(amplitude, mean, per_sigma, per_tau, c)
-                if terms[0] > worst[0]:
-                    worst = terms
+        i, j = _worst_pair(path, origin, per_sigma, per_tau, c)
+        amplitude, mean = _pair(path, origin, i, j)
+        worst = _one_degree(amplitude, mean, per_sigma, per_tau, c)
         swing, middle = _take_longest(path)
         level, total = combine(origin, 1.0, middle), 0.0
         least = _STRAIGHT * _product(swing, swing)

@@ -84,6 +84,14 @@ def test_a_cycle_is_no_better_than_any_pair_of_it():
     assert np.all(degree(cases) >= np.max(pairs, axis=0))
 
 
+@pytest.mark.parametrize("count", [3, 12, 17])  # within one block of pairs, just past it, and three
+def test_the_part_in_phase_is_the_worst_of_all_pairs(count):
+    cases = np.random.default_rng(count).normal(0, 80, (count, 600, 6))
+    pairs = [degree(cases[[i, j]]) for i in range(count) for j in range(i)]
+    fields = fkm.utilisation(cases, Strength(200, 200 * 0.577, 0.3, 0.3 * 0.577, fkm=True), K)
+    assert fields["fkm_in_phase"] == pytest.approx(np.max(pairs, axis=0), rel=1e-6)
+
+
 @pytest.mark.parametrize("count", [2, 3])
 def test_no_load_a_steady_one_and_no_stress(count):
     cases = np.repeat(shaft([0, 1e9, np.nan], 0)[None], count, axis=0)
