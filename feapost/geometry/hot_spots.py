@@ -77,8 +77,16 @@ def find_hot_spots(mesh: Mesh, factor: Floats, count: int, below: float) -> Ints
 def local_minima(mesh: Mesh, factor: Floats, below: float) -> Ints:
     """The rows under `below` that are the lowest in all their cells, however shallow; ascending."""
     factor, limit = np.ascontiguousarray(factor, np.float32), np.float32(min(below, 1e38))
-    basins = np.full(mesh.node_count, _LOOSE, np.int32)
-    _descend(*_cell_stars(mesh, factor, limit), factor, limit, basins)
+    basins = np.full(mesh.node_count, _BOTTOM, np.int32)
+
+    def descend(start: int, stop: int) -> None:
+        """With no node loose, threads write only rows, and any one of them will do."""
+        hubs = np.empty(stop - start, np.int32)
+        stars = _Stars(hubs, mesh.offsets[start : stop + 1], mesh.connectivity)
+        _find_hubs(*stars, factor, limit, 0, len(hubs))
+        _descend(*stars, factor, limit, basins)
+
+    parallel(descend, mesh.cell_count, span=1 << 15)
     return _bottoms(basins, factor, limit)
 
 
@@ -183,7 +191,8 @@ def _descend(
         hub = hubs[star]
         if hub == _SPENT:
             continue
-        basins[hub] = max(basins[hub], _BOTTOM)
+        if basins[hub] == _LOOSE:
+            basins[hub] = _BOTTOM
         for place in range(offsets[star], offsets[star + 1]):
             node = nodes[place]
             if _is_lower(factor, node, hub):
