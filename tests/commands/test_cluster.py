@@ -1,6 +1,7 @@
 """On a real scheduler and worker processes, which these tests start on 127.0.0.1."""
 
 import contextlib
+import mmap
 import os
 import socket
 import sys
@@ -17,6 +18,7 @@ from feapost.commands.cluster.scheduler import Cluster, ClusterError
 from feapost.commands.run import execute, for_assessment
 from feapost.loads.assembly import assemble_loads
 from feapost.model.errors import InputError
+from feapost.runtime import spill
 from feapost.runtime.stamps import stamps_of
 from feapost.settings.pipeline import load_settings
 from tests.cli.batches import batch, column, factors, model, trouble, until
@@ -80,6 +82,19 @@ def until_empty(cluster):
 
 def reversed_load(result):
     return load_settings(None, {"cases": {"max": result, "load_ratio": -1}, "material": STEEL})
+
+
+@pytest.mark.parametrize("output", [{"vtu": "a.vtu"}, {"summary": "a.json"}])
+def test_a_large_models_chunks_are_gathered_on_disk(shared, samples, monkeypatch, output):
+    tables = {"cases": {"all": [str(samples / "shaft" / "shaft.frd")]}, "output": output}
+    settings = load_settings(None, tables, "steel-45")
+    (path,) = settings.outputs.values()
+    execute(settings)
+    written = path.read_bytes()
+    monkeypatch.setattr(spill, "LEAST_ROWS", 2)
+    outcome = execute(settings, spread=on_cluster(shared.address, 500), returns_fields=False)
+    assert isinstance(outcome.fields["birger_mean"].base, mmap.mmap)
+    assert path.read_bytes() == written
 
 
 def test_chunks_give_the_local_bits_though_a_worker_is_killed(shared, samples, monkeypatch):
