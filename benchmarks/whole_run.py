@@ -14,7 +14,6 @@ import pyvista
 
 from benchmarks.processes import best_costs, cost_of, feapost_run, tiled_assemblies
 from benchmarks.timing import judge
-from feapost.model.mesh import rows_of
 
 CCX2PARAVIEW = (
     "import sys; from ccx2paraview import Converter; Converter(sys.argv[1], ['vtu']).run()"
@@ -32,8 +31,8 @@ def check_results(result: Path) -> None:
     assert summary["mesh"]["peaks_checked"] >= len(summary["hot_spots"]) == 10
     assert {spot["mesh"]["status"] for spot in summary["hot_spots"]} == {"resolved"}
     ours, theirs = map(pyvista.read, (result.with_suffix(".vtu"), result.with_name("chain.vtu")))
-    rows = rows_of(ours["node_id"], np.asarray(theirs["original_node_ids"], np.int64))
-    assert sorted(rows) == list(range(ours.n_points))
+    rows = np.argsort(ours["node_id"])  # the chain's reader sorts the nodes
+    np.testing.assert_allclose(ours.points[rows], theirs.points, rtol=1e-6)
     np.testing.assert_allclose(
         ours["safety_factor_birger"][rows], np.minimum(theirs["safety_factor"], 100), rtol=1e-5
     )
