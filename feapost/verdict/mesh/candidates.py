@@ -70,8 +70,10 @@ def promises(assessed: AssessedMesh, rows: Ints) -> Floats:
     """At each of the ascending `rows`, 1/n plus its fall across a cell."""
     cells, factor = cells_of(assessed.mesh), assessed.fields["safety_factor"]
     near = select_cells(cells, touching(cells, rows, len(factor)))
-    least = np.fmax.reduceat(factor[near.nodes], near.offsets[:-1])
-    places = rows_of(rows, near.nodes)
-    own, highest = places >= 0, factor[rows]
-    np.fmax.at(highest, places[own], np.repeat(least, np.diff(near.offsets))[own])
+    least = np.fmax.reduceat(factor.take(near.nodes), near.offsets[:-1])
+    asked, highest = np.zeros(len(factor), bool), factor[rows]
+    asked[rows] = True
+    own = np.flatnonzero(asked.take(near.nodes))
+    cell = near.offsets.searchsorted(own, "right") - 1
+    np.fmax.at(highest, rows.searchsorted(near.nodes[own]), least[cell])
     return 2 / np.maximum(factor[rows], 1e-12) - 1 / np.maximum(highest, 1e-12)

@@ -8,7 +8,6 @@ import numpy as np
 from feapost.model.arrays import Ints
 from feapost.model.errors import InputError
 from feapost.model.ids import distinct
-from feapost.model.mesh import rows_of
 from feapost.model.results import (
     EXPANDED,
     FOLD,
@@ -64,12 +63,16 @@ class DeckConditions:
         ids = distinct(listed)
         table = np.stack([ids, 0 * ids, ids, np.full(len(ids), NO_SET)], axis=1)
         names: dict[str, int] = {}
-        places, flags, sets, at = rows_of(ids, listed), table[:, 1], table[:, 3], 0
-        for mark in marks:
-            rows, at = places[at : at + len(mark.ids)], at + len(mark.ids)
-            flags[rows] |= mark.flags
-            if mark.flags & (HELD | LOADED):
-                sets[rows] = names.setdefault(mark.name, len(names)) if mark.name else NO_SET
+        sizes, rows = [len(mark.ids) for mark in marks], ids.searchsorted(listed)
+        flags = np.repeat([mark.flags for mark in marks], sizes)
+        for each in {mark.flags for mark in marks}:
+            table[:, 1][rows[flags == each]] |= each
+        numbers = [
+            names.setdefault(name, len(names)) if name and own & (HELD | LOADED) else NO_SET
+            for _, own, name in marks
+        ]
+        naming = flags & (HELD | LOADED) > 0
+        table[:, 3][rows[naming]] = np.repeat(numbers, sizes)[naming]
         if len(deck.elements(_PLANES)) == len(deck.elements()):
             table[:, 1] |= np.where(table[:, 1] & 3 == 3, 4, 0)
             table[:, 1] &= np.where(table[:, 1] & HELD == 4, ~4, -1)

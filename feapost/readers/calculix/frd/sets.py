@@ -7,11 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from feapost.geometry.boundary import cells_of
+from feapost.geometry.surface import select_cells
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.errors import InputError
+from feapost.model.ids import distinct
 from feapost.model.mesh import Mesh, rows_of
 from feapost.readers.calculix.evidence.companion import LINES, SURFACES, Deck
 from feapost.readers.calculix.inp.deck import build_mesh, nodes_of_cells
+from feapost.runtime.threads import parallel
 
 # Our choice: *TIE and contact may move nodes onto a surface, but not by this share of the model.
 _MOVE = 0.01
@@ -53,7 +57,7 @@ class Match:
     def rows(self, members: Ints) -> Ints:
         """The result's nodes for the deck's. The solver leaves out those that no element uses."""
         made = self.offspring[np.isin(self.offspring[:, 0], members), 1]
-        rows = np.unique(np.append(self.nodes[members], made))
+        rows = distinct(np.append(self.nodes[members], made))
         return rows[rows >= 0]
 
 
@@ -106,23 +110,31 @@ def match_deck(result: Path, mesh: Mesh, cell_ids: Ints, deck: Deck) -> Match:
     if unmatched.any():
         raise stale(f"it lacks element {cell_ids[unmatched.argmax()]}")
 
-    reach = _MOVE * float(np.ptp(mesh.points, axis=0).max()) if mesh.node_count else 0.0
-    shared = np.flatnonzero(nodes >= 0)
-    here = drawn.points[shared]
-    moved = (np.abs(here - mesh.points[nodes[shared]]) > reach + 1e-5 * np.abs(here)).any(axis=1)
-    if moved.any():
-        raise stale(f"node {drawn.node_ids[shared[moved.argmax()]]} is elsewhere")
+    reach = _MOVE * float(max(map(np.ptp, mesh.points.T))) if mesh.node_count else 0.0
+
+    def place(first: int, last: int) -> None:
+        shared = first + np.flatnonzero(nodes[first:last] >= 0)
+        here, there = drawn.points.take(shared, axis=0), mesh.points.take(nodes[shared], axis=0)
+        if (moved := np.abs(here - there) > reach + 1e-5 * np.abs(here)).any():
+            raise stale(f"node {drawn.node_ids[shared[moved.argmax() // 3]]} is elsewhere")
+
+    parallel(place, len(nodes), 1 << 14)
 
     found = np.flatnonzero(cells >= 0)
     alike = drawn.cell_types[found] == mesh.cell_types[cells[found]]
     same, expanded = found[alike], found[~alike]
-    sizes = np.diff(drawn.offsets)[same]
-    for corner in range(sizes.max(initial=0)):
-        some = same[sizes > corner]
-        ours = nodes[drawn.connectivity[drawn.offsets[some] + corner]]
-        differs = ours != mesh.connectivity[mesh.offsets[cells[some]] + corner]
-        if differs.any():
-            raise stale(f"element {drawn_ids[some[differs.argmax()]]} has other nodes")
+
+    def compare(first: int, last: int) -> None:
+        some = same[first:last]
+        ours, theirs = (
+            select_cells(cells_of(drawn), some),
+            select_cells(cells_of(mesh), cells[some]),
+        )
+        if (differs := nodes.take(ours.nodes) != theirs.nodes).any():
+            cell = some[ours.offsets.searchsorted(differs.argmax(), "right") - 1]
+            raise stale(f"element {drawn_ids[cell]} has other nodes")
+
+    parallel(compare, len(same), 1 << 12)
     if len(expanded):
         low, high = _boxes(mesh, cells[expanded])
         centre = np.mean(_boxes(drawn, expanded), axis=0)
@@ -142,7 +154,7 @@ def _offspring(drawn: Mesh, expanded: Ints, mesh: Mesh, cells: Ints) -> Ints:
     """Each node of an expanded element comes from the nearest node of the deck's element."""
     pairs = [np.empty(0, np.int64)]
     sizes = np.diff(drawn.offsets)[expanded] * 32 + np.diff(mesh.offsets)[cells[expanded]]
-    for size in np.unique(sizes):
+    for size in distinct(sizes):
         some = expanded[sizes == size]
         parents = drawn.connectivity[drawn.offsets[some, None] + np.arange(size // 32)]
         places = drawn.points[parents]
@@ -151,7 +163,7 @@ def _offspring(drawn: Mesh, expanded: Ints, mesh: Mesh, cells: Ints) -> Ints:
             nearest = ((places - mesh.points[made, None]) ** 2).sum(axis=2).argmin(axis=1)
             parent = parents[np.arange(len(some)), nearest].astype(np.int64)
             pairs.append(parent * mesh.node_count + made)
-    return np.stack(np.divmod(np.unique(np.concatenate(pairs)), max(mesh.node_count, 1)), axis=1)
+    return np.stack(np.divmod(distinct(np.concatenate(pairs)), max(mesh.node_count, 1)), axis=1)
 
 
 def _boxes(mesh: Mesh, cells: Ints) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from feapost.geometry.boundary import cells_of
 from feapost.geometry.surface import select_cells
 from feapost.model.arrays import Ints
 from feapost.model.ids import distinct, repeats, row_finder
-from feapost.model.mesh import Mesh, rows_of
+from feapost.model.mesh import Mesh
 from feapost.readers.calculix.inp.cards import Card, Data, squeezed
 from feapost.readers.calculix.inp.fields import listed_ids
 from feapost.readers.calculix.inp.geometry import (
@@ -21,6 +21,7 @@ from feapost.readers.calculix.inp.geometry import (
     rows_of_words,
     whole_number,
 )
+from feapost.runtime.threads import parallel
 
 T = TypeVar("T")
 
@@ -61,7 +62,12 @@ def build_mesh(cards: list[Card]) -> tuple[Mesh, Ints]:
     sizes = np.repeat(np.array([size for _, _, size in shaped], np.int64), counts)
     offsets = np.concatenate([[0], np.cumsum(sizes)])
     listed = np.concatenate([np.empty(0, np.int32), *(table.ravel() for _, table in elements)])
-    connectivity = rows_of(node_ids, listed).astype(np.int32)
+    connectivity, find = np.empty_like(listed), row_finder(node_ids, len(listed))
+
+    def look_up(first: int, last: int) -> None:
+        connectivity[first:last] = find(listed[first:last])
+
+    parallel(look_up, len(listed))
     if (connectivity < 0).any():
         place = int(connectivity.argmin())
         cell = int(np.searchsorted(offsets, place, "right")) - 1
