@@ -31,7 +31,7 @@ from feapost.runtime.jit import inline
 Weights = tuple[Single, ...]
 
 _THIRD, _TWO_THIRDS, _THREE_QUARTERS = (np.float32(x) for x in (1 / 3, 2 / 3, 3 / 4))
-_PER_ROOT3, _ROOT3 = np.float32(1 / ROOT3), np.float32(ROOT3)
+_ROOT3 = np.float32(ROOT3)
 _PER_BLEND, _NEVER = np.float32(1 / (ROOT3 - 1)), np.float32(np.inf)
 # Room for float32 rounding, so that a bound is never below what the exact kernel gives.
 _MARGIN, _SLACK = np.float32(1.0001), np.float32(2e-6)
@@ -64,9 +64,9 @@ def _on_ellipse(q: float, v: float, weights: Weights) -> float:
 def _node_weights(k_sigma: float, k_tau: float, c: Coefficients) -> Weights:
     """What a node's bounds take from its K: Birger's weights of q and v, and the ellipse's."""
     alpha, beta = k_sigma * c.per_sigma_limit, k_tau * c.per_tau_limit
-    # A brittle material's σ1a lies between v/√3 and q + 2v/3, and counts against it if r > √3.
+    # A brittle material's σ1a lies between v/2 and q + 2v/3, and counts against it if r > √3.
     principal, adds = (_ROOT3 - c.ratio) * _PER_BLEND, c.ratio < _ROOT3
-    of_v = (c.ratio - ONE) * _PER_BLEND + principal * pick(adds, _TWO_THIRDS, _PER_ROOT3)
+    of_v = (c.ratio - ONE) * _PER_BLEND + principal * pick(adds, _TWO_THIRDS, HALF)
     of_q, of_v = pick(c.brittle & adds, principal, ZERO), pick(c.brittle, of_v, ONE)
     alpha2, turn, flank_q, flank_v = _ellipse_weights(alpha, beta)
     return alpha * of_q, alpha * of_v, alpha2, turn, flank_q, flank_v

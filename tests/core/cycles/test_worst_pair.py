@@ -61,6 +61,16 @@ def test_equals_brute_force(kind, strength, options):
     assert_allclose(of_named_pair, got["safety_factor"], rtol=2e-6)
 
 
+def test_brittle_amplitude_whose_largest_principal_is_half_its_intensity():
+    """With r = 2, σia = (v − (2 − √3)·σ1a)/(√3 − 1). Of (1, 1, −1), v is 2 and σ1a only 1."""
+    iron = replace(IRON, shear_fatigue_limit=IRON.fatigue_limit / 2, psi_sigma=0, psi_tau=0)
+    half, uniaxial = np.array([25.0, 25, -25, 0, 0, 0]), np.array([58.5, 0, 0, 0, 0, 0])
+    stress = [case[None] for case in (uniaxial, -uniaxial, half, -half)]
+    got = assess_cycle(stress, iron, Reduction(), Method(criteria=("birger",)))
+    assert_array_equal(got["worst_pair"], [[3, 4]])
+    assert_allclose(got["birger_amplitude"], 25 * 3**0.5 / (3**0.5 - 1), rtol=1e-6)
+
+
 def test_a_long_cycle_finds_its_peak_and_valley():
     stress = np.zeros((120, 70, 6))
     stress[..., 0] = 100 * np.sin(np.arange(120) * np.pi / 60)[:, None]
