@@ -18,6 +18,7 @@ from feapost.runtime.threads import parallel, thread_count
 
 _PAIR_SPAN = 1 << 16
 _PATH_SPAN = 31 * 64  # not a power of two, or a node's cases would share one set of the cache
+_TENSORS_IN_A_SPAN = 3 << 16  # so that a long cycle stays in the cache too
 
 
 def objections(strength: Strength, method: Method) -> list[str]:
@@ -179,4 +180,5 @@ def _of_worst_pairs(
             values[path.unusable] = np.nan
         return only(fields, wanted)
 
-    return fields_by_span(work, len(cases[0]), _PATH_SPAN)
+    blocks = _TENSORS_IN_A_SPAN // (64 * len(cases)) | 1
+    return fields_by_span(work, len(cases[0]), min(_PATH_SPAN, 64 * blocks))

@@ -48,22 +48,27 @@ def deviator_product(a: Tensor, b: Tensor) -> float:
     return a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5]
 
 
+@inline
+def put_terms(terms: Floats, lane: int, tensor: Tensor, origin: Tensor) -> None:
+    put_tensor(terms, lane, _half_coordinates(combine(tensor, -1.0, origin)))
+    terms[OWN_Q + lane], terms[OWN_V2 + lane] = trace(tensor) * (1 / 3), mises_squared(tensor)
+
+
 @kernel
-def _describe(stress: Floats, case: int, origin: Floats, terms: Floats) -> None:
-    """One case's terms. `origin`, (blocks, 6·BLOCK), is filled by the first case."""
-    wide, nodes = on_stack(TERMS, np.float64), len(stress) // 6
+def _describe(stress: Floats, origin: Floats, terms: Floats) -> None:
+    """The terms of a flat (c, n, 6) array. `origin`, (blocks, 6·BLOCK), takes the first case."""
+    wide, nodes = on_stack(TERMS, np.float64), len(stress) // (6 * terms.shape[1])
     for i in range(6 * BLOCK):
         wide[i] = 0.0
-    for block in range(len(terms)):
-        first, own = origin[block], terms[block, case]
-        for i in range(min(BLOCK, nodes - block * BLOCK)):
-            put_tensor(wide, i, tensor_at(stress, block * BLOCK + i))
-        for i in range(6 * BLOCK if case == 0 else 0):
-            first[i] = wide[i]
-        for i in range(BLOCK):
-            tensor = get_tensor(wide, i)
-            put_tensor(own, i, _half_coordinates(combine(tensor, -1.0, get_tensor(first, i))))
-            own[OWN_Q + i], own[OWN_V2 + i] = trace(tensor) * (1 / 3), mises_squared(tensor)
+    for case in range(terms.shape[1]):
+        for block in range(len(terms)):
+            first, own = origin[block], terms[block, case]
+            for i in range(min(BLOCK, nodes - block * BLOCK)):
+                put_tensor(wide, i, tensor_at(stress, case * nodes + block * BLOCK + i))
+            for i in range(6 * BLOCK if case == 0 else 0):
+                first[i] = wide[i]
+            for i in range(BLOCK):
+                put_terms(own, i, get_tensor(wide, i), get_tensor(first, i))
 
 
 @kernel
@@ -141,8 +146,7 @@ class LoadPath:
         count, nodes = stress.shape[:2]
         blocks = -(-nodes // BLOCK)
         terms, origin = np.empty((blocks, count, TERMS), np.float32), np.empty((blocks, 6 * BLOCK))
-        for case in range(count):
-            _describe(flat(stress[case], np.float64), case, origin, terms)
+        _describe(flat(stress, np.float64), origin, terms)
         shape = np.empty((4, blocks, BLOCK), np.float32)
         _shape(terms, shape)
         highest, lowest, width, size = shape.reshape(4, blocks * BLOCK)[:, :nodes]

@@ -1,11 +1,16 @@
-"""The worst pair of load cases at each node, found exactly by bounding and pruning."""
+"""The worst pair of load cases at each node, found exactly by bounding and pruning.
+
+Of pairs that are equally bad it is the first, in the order (1, 2), (1, 3), …, (2, 3), …
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from feapost.core.algebra.marks import trailing_zeros
 from feapost.core.cycles.load_path import LoadPath, tensor_at
-from feapost.core.cycles.pair_bounds import arc_over_ellipse, bound_pairs
-from feapost.core.pair.block import BIRGER, BLOCK, GOUGH_POLLARD, ZERO, coefficients
+from feapost.core.cycles.pair_bounds import arc_over_ellipse, bound_pairs, lanes_above
+from feapost.core.pair.block import BIRGER, BLOCK, GOUGH_POLLARD, ZERO, Single, coefficients
 from feapost.core.pair.driver import NO_SINGLES, PairKernel, Settings, assess_nodes, flat
 from feapost.model.arrays import Floats, Ints
 from feapost.model.method import Method
@@ -16,6 +21,7 @@ _BATCH = 8 * BLOCK  # pairs assessed exactly at a time
 # The first round takes the pairs whose bound is this near the highest. What they achieve then
 # rules out most of the others.
 _FIRST_ROUND = np.float32(0.95)
+FEW_CASES = 140  # up to here every pair is bounded; beyond, groups of pairs are quicker
 
 
 @inline
@@ -24,11 +30,7 @@ def _take_above(bounds: Floats, floor: Floats, lanes: int, found: Ints) -> int:
     count, real = 0, ~np.uint64(0) >> np.uint64(BLOCK - lanes)
     for pair in range(len(bounds)):
         row = bounds[pair]
-        above = np.uint64(0)  # a bit a node: few are set, and this loop is vectorised
-        for i in range(BLOCK):
-            either = (row[i] > floor[i]) | (row[BLOCK + i] > floor[BLOCK + i])
-            above |= np.uint64(either) << np.uint64(i)
-        above &= real
+        above = lanes_above(row, floor) & real
         while above:
             lane = np.uint64(trailing_zeros(above))
             found[count, 0], found[count, 1] = lane, pair
@@ -89,9 +91,10 @@ def _search(
                 for criterion in range(2):
                     for entry in range(len(batch)):
                         lane = np.int64(batch[entry, 0])
-                        if used[criterion, entry] > worst[criterion * BLOCK + lane]:
-                            worst[criterion * BLOCK + lane] = used[criterion, entry]
-                            chosen[criterion, first + lane] = batch[entry, 1]
+                        own, at = used[criterion, entry], criterion * BLOCK + lane
+                        pair, before = np.int64(batch[entry, 1]), chosen[criterion, first + lane]
+                        if (own > worst[at]) | ((own == worst[at]) & (pair < before)):
+                            worst[at], chosen[criterion, first + lane] = own, pair
 
 
 def tensors_of(stress: Floats, pairs: Ints) -> tuple[Floats, Floats]:
@@ -103,18 +106,15 @@ def tensors_of(stress: Floats, pairs: Ints) -> tuple[Floats, Floats]:
     return out[0].reshape(-1, 6), out[1].reshape(-1, 6)
 
 
-class PairSearch:
-    """Finds the pair that is worst by Birger, and the one that is worst by Gough–Pollard."""
-
-    def __init__(self, strength: Strength, method: Method, residual: float, cases: int) -> None:
+class _EveryPair:
+    def __init__(
+        self, strength: Strength, method: Method, residual: float, arc: Single, cases: int
+    ) -> None:
         self._pairs = np.ascontiguousarray(np.transpose(np.triu_indices(cases, 1)), np.int64)
         self._exact = PairKernel(strength, method, residual, (), (BIRGER, GOUGH_POLLARD))
-        self._planes = "gough_pollard" in method.selected(strength)
-        ratio = float(coefficients(strength, method, residual).ratio)
-        self._arc = np.float32(arc_over_ellipse(ratio) * self._planes)
+        self._arc = arc
 
-    def __call__(self, path: LoadPath, k_sigma: Floats, k_tau: Floats) -> tuple[Ints, Ints]:
-        """Two (n, 2) arrays of case numbers, from 0."""
+    def __call__(self, path: LoadPath, k: tuple[Floats, Floats]) -> Ints:
         pairs, chosen = self._pairs, np.zeros((2, path.stress.shape[1]), np.int64)
         tensors, (own_k, used) = np.empty((2, 6 * _BATCH)), np.empty((2, 2, _BATCH), np.float32)
         scratch = (
@@ -128,11 +128,32 @@ class PairSearch:
             flat(path.stress, np.float64),
             path.terms,
             pairs,
-            (flat(k_sigma, np.float32), flat(k_tau, np.float32)),
+            k,
             self._arc,
             self._exact.settings,
             scratch,
             (*inputs, NO_SINGLES),
             chosen,
         )
-        return pairs.take(chosen[0], axis=0), pairs.take(chosen[int(self._planes)], axis=0)
+        return pairs.take(chosen, axis=0)
+
+
+class PairSearch:
+    """Finds the pair that is worst by Birger, and the one that is worst by Gough–Pollard."""
+
+    def __init__(self, strength: Strength, method: Method, residual: float, cases: int) -> None:
+        self._planes = "gough_pollard" in method.selected(strength)
+        ratio = float(coefficients(strength, method, residual).ratio)
+        arc = np.float32(arc_over_ellipse(ratio) * self._planes)
+        self._search: Callable[[LoadPath, tuple[Floats, Floats]], Ints]
+        if cases <= FEW_CASES:
+            self._search = _EveryPair(strength, method, residual, arc, cases)
+        else:
+            from feapost.core.cycles.long.search import GroupSearch
+
+            self._search = GroupSearch(strength, method, residual, arc)
+
+    def __call__(self, path: LoadPath, k_sigma: Floats, k_tau: Floats) -> tuple[Ints, Ints]:
+        """Two (n, 2) arrays of case numbers, from 0."""
+        pairs = self._search(path, (flat(k_sigma, np.float32), flat(k_tau, np.float32)))
+        return pairs[0], pairs[int(self._planes)]
