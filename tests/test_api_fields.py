@@ -52,7 +52,7 @@ def test_every_selected_criterion_governs_though_its_own_factor_is_not_kept():
 
 def test_only_what_is_named_takes_memory():
     result = feapost.assess(*CASES[:2], STEEL, fields="safety_factor")
-    assert result.safety_factor.base.nbytes == 4 * 150
+    assert result.safety_factor.base.nbytes < 2 * 4 * 150  # one row, with its padding
 
 
 @pytest.mark.parametrize("name", ["safety_factor", "birger_mean", "critical_plane_normal"])

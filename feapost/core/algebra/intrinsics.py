@@ -86,3 +86,30 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, word(0), word(2), word(1)])  # to read, into L2, as data
 
     return types.void(array, types.intp), generate
+
+
+@intrinsic
+def starts_line(typing: Any, pointer: Any) -> Any:
+    """Whether a pointer is at the start of a cache line of 64 bytes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        low_bits = builder.ptrtoint(arguments[0], ir.IntType(6))
+        return builder.icmp_unsigned("==", low_bits, ir.IntType(6)(0))
+
+    return types.boolean(pointer), generate
+
+
+@intrinsic
+def stream_line(typing: Any, source: Any, target: Any, at: Any) -> Any:
+    """Copy 16 float32 from `source[at]` to `target[at]`, which must start a cache line.
+
+    They go past the cache, so the line is not read first, as it is for a plain store.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.VectorType(ir.FloatType(), 16).as_pointer()
+        here, there = (builder.bitcast(builder.gep(x, arguments[2:]), kind) for x in arguments[:2])
+        store = builder.store(builder.load(here, align=4), there, align=64)
+        store.set_metadata("nontemporal", builder.module.add_metadata([ir.IntType(32)(1)]))
+
+    return types.void(source, target, types.intp), generate

@@ -4,47 +4,51 @@ The work is split into short loops on purpose. As one loop it is a single long c
 instructions, and the processor cannot overlap one node's chain with the next one's.
 """
 
+import numpy as np
+
+from feapost.core.algebra.intrinsics import on_stack
 from feapost.core.algebra.tensor import combine, invariants, largest_root, lode
 from feapost.core.pair.block import (
     AMPLITUDE,
+    AMPLITUDE_PRINCIPALS,
     BLOCK,
-    CASE_PRINCIPALS,
-    LODE,
+    CASES,
     MEAN,
-    PRINCIPALS,
-    SPARE,
     get_tensor,
     get_vector,
     put_tensor,
     put_vector,
 )
-from feapost.model.arrays import Floats
+from feapost.model.arrays import Floats, Ints
 from feapost.runtime.jit import stage
 
-
-@stage
-def principals(wide: Floats, tensor: int, both: bool) -> None:
-    """σ1, and σ3 too if `both`, of the six rows at `tensor`, into the PRINCIPALS rows."""
-    for i in range(BLOCK):
-        put_vector(wide, LODE + i, invariants(get_tensor(wide, tensor + i)))
-    for i in range(BLOCK):
-        put_vector(wide, LODE + i, lode(get_vector(wide, LODE + i)))
-    for i in range(BLOCK):
-        q, p, r = get_vector(wide, LODE + i)
-        wide[PRINCIPALS + i] = q + p * largest_root(r)
-    if both:
-        for i in range(BLOCK):
-            q, p, r = get_vector(wide, LODE + i)
-            wide[PRINCIPALS + BLOCK + i] = q - p * largest_root(-r)
+_THREE_ROWS = 3 * BLOCK
 
 
 @stage
-def case_principals(wide: Floats, narrow: Floats) -> None:
-    """σ1 and σ3 of both load cases."""
+def load_cases(wide: Floats) -> None:
+    """The two cases again, from their mean and amplitude."""
     for case in range(2):
         for i in range(BLOCK):
             mean, amplitude = get_tensor(wide, MEAN + i), get_tensor(wide, AMPLITUDE + i)
-            put_tensor(wide, SPARE + i, combine(mean, 1.0 - 2.0 * case, amplitude))
-        principals(wide, SPARE, True)
-        for i in range(2 * BLOCK):
-            narrow[CASE_PRINCIPALS + 2 * BLOCK * case + i] = wide[PRINCIPALS + i]
+            put_tensor(
+                wide, CASES + 6 * BLOCK * case + i, combine(mean, 1.0 - 2.0 * case, amplitude)
+            )
+
+
+@stage
+def principals(wide: Floats, counts: Ints) -> None:
+    """Of A, M, both cases and adj S: nothing, σ1, or σ1 and σ3, where `counts` has 0, 1 or 2."""
+    rows = on_stack(_THREE_ROWS, np.float64)
+    for tensor in range(len(counts)):
+        if counts[tensor]:
+            for i in range(BLOCK):
+                own = get_tensor(wide, AMPLITUDE + 6 * BLOCK * tensor + i)
+                put_vector(rows, i, invariants(own))
+            for i in range(BLOCK):
+                put_vector(rows, i, lode(get_vector(rows, i)))
+        for end in range(counts[tensor]):
+            side, at = 1.0 - 2.0 * end, AMPLITUDE_PRINCIPALS + (2 * tensor + end) * BLOCK
+            for i in range(BLOCK):
+                q, p, r = get_vector(rows, i)
+                wide[at + i] = q + side * p * largest_root(side * r)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from feapost.core.algebra.principals import principals
 from feapost.core.algebra.tensor import larger, mises_squared
 from feapost.core.criteria.mean_stress import equivalent_amplitude
 from feapost.core.pair.block import (
     AMPLITUDE,
+    AMPLITUDE_PRINCIPALS,
     AMPLITUDE_SQUARED,
     BIRGER,
     BIRGER_AMPLITUDE,
@@ -17,8 +17,7 @@ from feapost.core.pair.block import (
     BLOCK,
     CASE_PRINCIPALS,
     K_SIGMA,
-    MEAN,
-    PRINCIPALS,
+    MEAN_PRINCIPALS,
     Coefficients,
     get_tensor,
 )
@@ -41,19 +40,18 @@ def birger(wide: Floats, narrow: Floats, c: Coefficients) -> None:
         wide[AMPLITUDE_SQUARED + i] = mises_squared(get_tensor(wide, AMPLITUDE + i))
         narrow[BIRGER_AMPLITUDE + i] = math.sqrt(np.float32(wide[AMPLITUDE_SQUARED + i]))
     if c.brittle:
-        principals(wide, AMPLITUDE, True)
         for i in range(BLOCK):
-            largest = larger(wide[PRINCIPALS + i], -wide[PRINCIPALS + BLOCK + i])
+            at = AMPLITUDE_PRINCIPALS + i
+            largest = larger(wide[at], -wide[at + BLOCK])
             intensity = narrow[BIRGER_AMPLITUDE + i]
             narrow[BIRGER_AMPLITUDE + i] = brittle_amplitude(intensity, largest, c.ratio)
     if c.peak:
         for i in range(BLOCK):
-            one, two = narrow[CASE_PRINCIPALS + i], narrow[CASE_PRINCIPALS + 2 * BLOCK + i]
-            narrow[BIRGER_MEAN + i] = larger(one, two) + c.residual
+            one, two = wide[CASE_PRINCIPALS + i], wide[CASE_PRINCIPALS + 2 * BLOCK + i]
+            narrow[BIRGER_MEAN + i] = np.float32(larger(one, two)) + c.residual
     else:
-        principals(wide, MEAN, False)
         for i in range(BLOCK):
-            narrow[BIRGER_MEAN + i] = wide[PRINCIPALS + i] + c.residual
+            narrow[BIRGER_MEAN + i] = wide[MEAN_PRINCIPALS + i] + c.residual
     for i in range(BLOCK):
         amplitude = narrow[K_SIGMA + i] * narrow[BIRGER_AMPLITUDE + i]
         equivalent = equivalent_amplitude(

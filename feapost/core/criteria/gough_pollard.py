@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from feapost.core.algebra.intrinsics import pick
-from feapost.core.algebra.tensor import larger, smaller
+from feapost.core.algebra.tensor import larger
 from feapost.core.criteria.mean_stress import equivalent_amplitude
 from feapost.core.pair.block import (
-    AXES,
     BLOCK,
     CRITICAL_NORMAL,
     CRITICAL_PLANE,
@@ -17,17 +16,15 @@ from feapost.core.pair.block import (
     HALF,
     K_SIGMA,
     K_TAU,
-    LARGEST_SQUARE,
+    NARROW_AXES,
     NARROW_CIRCLES,
     ONE,
-    OUT_OF_PLANE,
     PLANE_COS,
     PLANE_SIGMA,
     PLANE_SIN,
     PLANE_TAU,
     PLANE_USED,
     PLANE_UTILISATION,
-    SMALLEST,
     TWO,
     ZERO,
     Coefficients,
@@ -94,8 +91,8 @@ def _of_critical_plane(narrow: Floats, at: int, plane: float) -> float:
 
 
 @stage
-def describe_planes(narrow: Floats) -> None:
-    """The critical plane's normal (0 at an unloaded node), and the out-of-plane ratio."""
+def critical_normal(narrow: Floats) -> None:
+    """The critical plane's normal (0 at an unloaded node)."""
     for i in range(BLOCK):
         cos = _of_critical_plane(narrow, PLANE_COS + i, narrow[CRITICAL_PLANE + i])
         sin = _of_critical_plane(narrow, PLANE_SIN + i, narrow[CRITICAL_PLANE + i])
@@ -103,7 +100,5 @@ def describe_planes(narrow: Floats) -> None:
         long = ONE + abs(cos)
         scale = pick(narrow[GOUGH_POLLARD + i] >= ZERO, ONE / math.sqrt(TWO * long), ZERO)
         a, b = scale * pick(cos >= ZERO, long, sin), scale * pick(cos >= ZERO, sin, long)
-        ux, uy, uz, vx, vy, vz = get_tensor(narrow, AXES + i)
+        ux, uy, uz, vx, vy, vz = get_tensor(narrow, NARROW_AXES + i)
         put_vector(narrow, CRITICAL_NORMAL + i, (a * ux + b * vx, a * uy + b * vy, a * uz + b * vz))
-        share = narrow[OUT_OF_PLANE + i] / (narrow[LARGEST_SQUARE + i] + SMALLEST)
-        narrow[OUT_OF_PLANE + i] = math.sqrt(smaller(ONE, share))

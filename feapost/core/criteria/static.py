@@ -37,8 +37,8 @@ def static(wide: Floats, narrow: Floats, c: Coefficients) -> None:
     if c.brittle:
         for i in range(BLOCK):
             at = CASE_PRINCIPALS + i
-            tension = larger(narrow[at], narrow[at + 2 * BLOCK])
-            compression = -smaller(narrow[at + BLOCK], narrow[at + 3 * BLOCK])
+            tension = np.float32(larger(wide[at], wide[at + 2 * BLOCK]))
+            compression = -np.float32(smaller(wide[at + BLOCK], wide[at + 3 * BLOCK]))
             narrow[STATIC + i] = larger(tension * c.per_tension, compression * c.per_compression)
 
 

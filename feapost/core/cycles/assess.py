@@ -7,6 +7,7 @@ import numpy as np
 from feapost.core.criteria.protocol import PathCriterion, path_criterion
 from feapost.core.pair.driver import part_of
 from feapost.core.pair.fields import FieldKernel, capped_factor, only
+from feapost.core.pair.moving import aligned_rows
 from feapost.model.arrays import Fields, Floats, Ints
 from feapost.model.criteria import CRITERIA
 from feapost.model.errors import InputError
@@ -72,7 +73,8 @@ def assess_cycle(
 def _of_pair(
     first: Floats, second: Floats, kernel: FieldKernel, k_sigma: Floats, k_tau: Floats
 ) -> Fields:
-    out = np.empty((kernel.row_count, len(first)), np.float32)
+    out = aligned_rows(kernel.row_count, len(first))
+    results = out[:, : len(first)]
 
     # Neighbouring spans share huge pages of the output, which two threads at once would both fault
     # in and zero. So the spans are taken in turn from as many parts as there are threads.
@@ -84,11 +86,11 @@ def _of_pair(
         rows = slice(order[index], order[index] + _PAIR_SPAN)
         factors = part_of(k_sigma, rows), part_of(k_tau, rows)
         kernel.fill(first[rows], second[rows], *factors, out, rows.start)
-        if np.isnan(out[0, rows].min()):
-            _only_missing([first[rows], second[rows]], np.isnan(out[0, rows]), rows.start)
+        if np.isnan(results[0, rows].min()):
+            _only_missing([first[rows], second[rows]], np.isnan(results[0, rows]), rows.start)
 
     parallel(work, len(order), 1)
-    return kernel.named(out)
+    return kernel.named(results)
 
 
 def _only_missing(cases: Sequence[Floats], unusable: Floats, first_row: int) -> None:

@@ -36,28 +36,33 @@ class _Layout:
 
 _wide, _narrow = _Layout(), _Layout()
 
+# The tensors whose principal stresses may be needed, one after the other.
 AMPLITUDE = _wide.take(6)  # A = (T1 − T2)/2
 MEAN = _wide.take(6)  # M = (T1 + T2)/2
-AMPLITUDE_SQUARED = _wide.take()  # its von Mises intensity, squared
-LODE = _wide.take(3)  # on the way to principal stresses
-PRINCIPALS = _wide.take(2)  # σ1 and σ3
-SQUARES = _wide.take(6)  # A² + M²
-FRAME = _wide.take(6)  # the analysis plane's normal, then its two axes
-SPARE = _wide.take(6)  # a tensor that is needed within one stage
+CASES = _wide.take(12)  # M + A, then M − A
+ADJUGATE = _wide.take(6)  # adj S, where S = A² + M²
+# σ1 and σ3 of each of these, in the same order.
+AMPLITUDE_PRINCIPALS = _wide.take(2)
+MEAN_PRINCIPALS = _wide.take(2)
+CASE_PRINCIPALS = _wide.take(4)
+ADJUGATE_PRINCIPALS = _wide.take(2)
+AMPLITUDE_SQUARED = _wide.take()  # the von Mises intensity of A, squared
+SQUARES = _wide.take(6)  # S
+NORMAL = _wide.take(3)  # of the analysis plane
+AXES = _wide.take(6)  # its two axes
 CIRCLES = _wide.take(6)  # Mohr's circles of A and M in that plane
 
 K_SIGMA = _narrow.take()
-K_TAU = _narrow.take()
+K_TAU = _narrow.take()  # directly after Kσ
 POISON = _narrow.take()  # 0, or NaN where the input is not a finite stress
-CASE_PRINCIPALS = _narrow.take(4)  # σ1 and σ3 of M + A, then of M − A
 BIRGER_AMPLITUDE = _narrow.take()
 BIRGER_MEAN = _narrow.take()
 BIRGER_EQUIVALENT = _narrow.take()
 HIGH_MISES = _narrow.take()  # the larger von Mises stress of the two cases
-LARGEST_SQUARE = _narrow.take()
+LARGEST_SQUARE = _narrow.take()  # the largest eigenvalue of S
 OUT_OF_PLANE = _narrow.take()
 ZERO_PLANES = _narrow.take()
-AXES = _narrow.take(6)  # the analysis plane's two axes
+NARROW_AXES = _narrow.take(6)
 NARROW_CIRCLES = _narrow.take(6)
 CASE_CIRCLES = _narrow.take(6)  # of M + A and M − A
 DETERMINANTS = _narrow.take(2)  # D of each
@@ -100,7 +105,6 @@ class Coefficients(NamedTuple):
     curved: bool
     brittle: bool
     peak: bool
-    with_mises_range: bool
 
 
 _CURVES = {
@@ -125,12 +129,7 @@ def coefficients(strength: Strength, method: Method, residual: float) -> Coeffic
         1 / (strength.compressive_strength or np.inf),
         *_CURVES[strength.curve],
     )
-    flags = (
-        curved,
-        bool(strength.brittle),
-        method.mean_stress == "peak",
-        "mises_range" in method.selected(strength),
-    )
+    flags = (curved, bool(strength.brittle), method.mean_stress == "peak")
     return Coefficients._make((*map(np.float32, numbers), *flags))
 
 

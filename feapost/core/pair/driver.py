@@ -4,25 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from feapost.core.algebra.intrinsics import address, on_stack, pick, prefetch
-from feapost.core.algebra.principals import case_principals
+from feapost.core.algebra.intrinsics import on_stack, pick
+from feapost.core.algebra.principals import load_cases, principals
 from feapost.core.algebra.tensor import larger
 from feapost.core.criteria.birger import birger
-from feapost.core.criteria.gough_pollard import describe_planes, gough_pollard
+from feapost.core.criteria.gough_pollard import critical_normal, gough_pollard
 from feapost.core.criteria.static import mises_range, static
 from feapost.core.pair.block import (
-    AMPLITUDE,
     BIRGER,
     BLOCK,
     GOUGH_POLLARD,
     GOVERNING,
     K_SIGMA,
     K_TAU,
-    LARGEST_SQUARE,
-    MEAN,
     NARROW_SIZE,
     ONE,
-    POISON,
     STATIC,
     WIDE_SIZE,
     ZERO,
@@ -30,63 +26,29 @@ from feapost.core.pair.block import (
     Single,
     coefficients,
 )
-from feapost.core.pair.planes import analysis_plane, candidate_planes
-from feapost.core.pair.transposing import load_four
+from feapost.core.pair.moving import Cases, fetch_ahead, fetch_targets, load, load_k, store
+from feapost.core.pair.needs import Needs, needs_of
+from feapost.core.pair.planes import LARGEST_STRESS as LARGEST_STRESS
+from feapost.core.pair.planes import (
+    analysis_plane,
+    candidate_planes,
+    describe_plane,
+    traction_squares,
+)
 from feapost.model.arrays import Floats, Ints
 from feapost.model.method import Method
 from feapost.model.strength import Strength
-from feapost.runtime.jit import inline, kernel, stage
-
-LARGEST_STRESS = 1e12  # MPa. Far above it the squares would overflow float32.
-_LARGEST_SQUARE = np.float32(LARGEST_STRESS**2)
-_NAN = np.float32(np.nan)
+from feapost.runtime.jit import kernel
 
 # The coefficients; the cap; 1 for each of Birger, Gough–Pollard and static that governs; the rows
-# to store; how many of these, at the front, are utilisations to be stored as factors; and whether
-# more than Birger's and Gough–Pollard's utilisations are wanted.
-Settings = tuple[Coefficients, Single, tuple[Single, ...], Ints, int, bool]
-
-
-@stage
-def _load(first: Floats, second: Floats, start: int, count: int, wide: Floats) -> None:
-    """Transpose `count` nodes of two flat (n·6) arrays into the rows of A and M."""
-    for four in range(count // 4):
-        load_four(first, second, 6 * (start + 4 * four), wide, 4 * four)
-    for at in range(6 * (count // 4 * 4), 6 * count):
-        one, two = 0.5 * np.float64(first[6 * start + at]), 0.5 * np.float64(second[6 * start + at])
-        lane = at % 6 * BLOCK + at // 6
-        wide[AMPLITUDE + lane], wide[MEAN + lane] = one - two, one + two
-
-
-@inline
-def _fetch_ahead(cases: tuple[Floats, Floats], start: int, quarter: int) -> None:
-    """Ask for a quarter of a coming block. All of it at once would fill the queue, and stall."""
-    for line in range(6 * BLOCK // 32):
-        at = 6 * (start + 3 * BLOCK) + 6 * BLOCK // 4 * quarter + 8 * line
-        prefetch(cases[0], at)
-        prefetch(cases[1], at)
-
-
-@inline
-def _fetch_targets(out: Floats, column: int) -> None:
-    """Ask for the lines that this block will store to: the rows are too many streams for the
-    processor to foresee. A row need not be aligned, so each line is named by its last number."""
-    for row in range(len(out)):
-        for last in range(15, BLOCK, 16):
-            prefetch(out, row * out.shape[1] + column + last)
-
-
-@stage
-def _load_factor(values: Floats, start: int, count: int, narrow: Floats, row: int) -> None:
-    if len(values) > 1:
-        for i in range(count):
-            narrow[np.uint64(row + i)] = values[np.uint64(start + i)]
+# to store; how many of these, at the front, are utilisations to be stored as factors; the stages.
+Settings = tuple[Coefficients, Single, tuple[Single, ...], Ints, int, Needs]
 
 
 @kernel
 def assess_nodes(
-    doubles: tuple[Floats, Floats],
-    singles: tuple[Floats, Floats],
+    doubles: Cases,
+    singles: Cases,
     k_sigma: Floats,
     k_tau: Floats,
     settings: Settings,
@@ -94,57 +56,52 @@ def assess_nodes(
     first_column: int,
 ) -> None:
     """One of `doubles` and `singles` is empty, so that one compiled kernel serves both types."""
-    c, cap, weights, rows, factors, described = settings
+    c, cap, weights, rows, factors, needs = settings
     nodes = (len(doubles[0]) + len(singles[0])) // 6
     least = ONE / cap
     wide, narrow = on_stack(WIDE_SIZE, np.float64), on_stack(NARROW_SIZE, np.float32)
     for i in range(BLOCK):
         narrow[K_SIGMA + i], narrow[K_TAU + i] = k_sigma[0], k_tau[0]
+        narrow[GOUGH_POLLARD + i] = narrow[STATIC + i] = ZERO  # where their stages are left out
     for start in range(0, nodes, BLOCK):
         count = min(BLOCK, nodes - start)
-        if len(doubles[0]):
-            _load(doubles[0], doubles[1], start, count, wide)
-        else:
-            _load(singles[0], singles[1], start, count, wide)
-        _load_factor(k_sigma, start, count, narrow, K_SIGMA)
-        _load_factor(k_tau, start, count, narrow, K_TAU)
+        load(doubles, singles, start, count, wide)
+        load_k((k_sigma, k_tau), start, count, narrow)
 
+        fetch_ahead(doubles, singles, start, 0)
+        traction_squares(wide, narrow)
         if c.brittle or c.peak:
-            case_principals(wide, narrow)
-        _fetch_ahead(doubles, start, 0)
+            load_cases(wide)
+        fetch_ahead(doubles, singles, start, 1)
+        principals(wide, needs.principals)
+        fetch_ahead(doubles, singles, start, 2)
         birger(wide, narrow, c)
-        _fetch_ahead(doubles, start, 1)
-        analysis_plane(wide, narrow)
-        _fetch_ahead(doubles, start, 2)
-        candidate_planes(wide, narrow)
-        _fetch_targets(out, first_column + start)
-        gough_pollard(narrow, c)
-        _fetch_ahead(doubles, start, 3)
-        if described:  # the search for a worst pair wants none of these
+        fetch_targets(out, first_column + start)
+        if needs.planes:
+            analysis_plane(wide, narrow)
+            candidate_planes(wide, narrow)
+        fetch_ahead(doubles, singles, start, 3)
+        if needs.planes:
+            gough_pollard(narrow, c)
+        if needs.description:
+            describe_plane(wide, narrow)
+            critical_normal(narrow)
+        if needs.static:
             static(wide, narrow, c)
-            describe_planes(narrow)
-            if c.with_mises_range:
-                mises_range(wide, narrow, c)
+        if needs.mises_range:
+            mises_range(wide, narrow, c)
 
         for i in range(BLOCK):
             fatigue = larger(
                 weights[0] * narrow[BIRGER + i], weights[1] * narrow[GOUGH_POLLARD + i]
             )
             narrow[GOVERNING + i] = larger(fatigue, weights[2] * narrow[STATIC + i])
-            narrow[POISON + i] = pick(narrow[LARGEST_SQUARE + i] <= _LARGEST_SQUARE, ZERO, _NAN)
         for j in range(factors):
             row = rows[j]
             for i in range(BLOCK):
                 used = narrow[row + i]
                 narrow[row + i] = pick(used <= least, cap, ONE / used)
-        for j in range(len(rows)):
-            source, target = rows[j], address(out, j * out.shape[1] + first_column + start)
-            if count == BLOCK:
-                for i in range(BLOCK):
-                    target[i] = narrow[source + i] + narrow[POISON + i]
-            else:
-                for i in range(count):
-                    target[i] = narrow[source + i] + narrow[POISON + i]
+        store(narrow, rows, count, out, first_column + start)
 
 
 class PairKernel:
@@ -170,7 +127,7 @@ class PairKernel:
             tuple(np.float32(name in selected) for name in ("birger", "gough_pollard", "static")),
             np.array([*factors, *values], np.int64),
             len(factors),
-            not {*factors, *values} <= {BIRGER, GOUGH_POLLARD},
+            needs_of({*factors, *values}, strength, method),
         )
 
     def fill(

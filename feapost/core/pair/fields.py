@@ -27,7 +27,7 @@ _VALUES: dict[FieldName, tuple[int, int]] = {
     "out_of_plane_ratio": (block.OUT_OF_PLANE, 1),
 }
 _WORKING: dict[FieldName, tuple[int, int]] = {
-    "plane_axes": (block.AXES, 6),
+    "plane_axes": (block.NARROW_AXES, 6),
     "plane_circles": (block.NARROW_CIRCLES, 6),
     "plane_kind": (block.PLANE_USED, 4),
     "plane_cos": (block.PLANE_COS, 4),

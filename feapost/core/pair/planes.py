@@ -9,7 +9,6 @@ import math
 import numpy as np
 
 from feapost.core.algebra.intrinsics import pick
-from feapost.core.algebra.principals import principals
 from feapost.core.algebra.tensor import (
     Tensor,
     Vector,
@@ -18,6 +17,7 @@ from feapost.core.algebra.tensor import (
     combine,
     dot,
     larger,
+    smaller,
     square,
     tangents,
     trace,
@@ -25,24 +25,26 @@ from feapost.core.algebra.tensor import (
     unit,
 )
 from feapost.core.pair.block import (
+    ADJUGATE,
+    ADJUGATE_PRINCIPALS,
     AMPLITUDE,
     AXES,
     BLOCK,
     CASE_CIRCLES,
     CIRCLES,
     DETERMINANTS,
-    FRAME,
     LARGEST_SQUARE,
     MEAN,
+    NARROW_AXES,
     NARROW_CIRCLES,
+    NORMAL,
     ONE,
     OUT_OF_PLANE,
     PLANE_COS,
     PLANE_SIN,
     PLANE_USED,
-    PRINCIPALS,
+    POISON,
     SMALLEST,
-    SPARE,
     SQUARES,
     TWO,
     ZERO,
@@ -55,6 +57,8 @@ from feapost.core.pair.block import (
 from feapost.model.arrays import Floats
 from feapost.runtime.jit import inline, stage
 
+LARGEST_STRESS = 1e12  # MPa. Far above it the squares would overflow float32.
+_NAN = np.float32(np.nan)
 SINGLE_PLANE = np.float32(1e-6)  # D counts as 0 within this share of σx² + σy² + 2τ²
 # A tensor whose norm is at most 1e-4 of the other's adds no plane, and a circle whose radius is at
 # most 1e-5 of its centre is a point.
@@ -71,40 +75,33 @@ def mohr_circle(t: Tensor, u: Vector, v: Vector) -> Vector:
 
 
 @stage
-def analysis_plane(wide: Floats, narrow: Floats) -> None:
-    """The plane normal to the direction of least traction, and both tensors' circles in it.
-
-    That direction is the last eigenvector of S = A² + M² = (T1² + T2²)/2. It is found as the first
-    one of adj S: near uniaxial stress, where S has almost a double root, that keeps all its digits.
-    """
+def traction_squares(wide: Floats, narrow: Floats) -> None:
+    """S = A² + M² = (T1² + T2²)/2 and its adjugate. Its trace shows what is not a finite stress."""
     for i in range(BLOCK):
         amplitude, mean = get_tensor(wide, AMPLITUDE + i), get_tensor(wide, MEAN + i)
         squares = combine(square(amplitude), 1.0, square(mean))
         put_tensor(wide, SQUARES + i, squares)
-        put_tensor(wide, SPARE + i, adjugate(squares, -ABOVE_NOISE * trace(squares)))
-    principals(wide, SPARE, False)
+        put_tensor(wide, ADJUGATE + i, adjugate(squares, -ABOVE_NOISE * trace(squares)))
+        narrow[POISON + i] = pick(trace(squares) <= LARGEST_STRESS * LARGEST_STRESS, ZERO, _NAN)
+
+
+@stage
+def analysis_plane(wide: Floats, narrow: Floats) -> None:
+    """The plane normal to the direction of least traction, and both tensors' circles in it.
+
+    That direction is the last eigenvector of S. It is found as the first one of adj S: near
+    uniaxial stress, where S has almost a double root, that keeps all its digits.
+    """
     for i in range(BLOCK):
-        first = wide[PRINCIPALS + i] * (1.0 + TIE_OFFSET)
-        put_vector(wide, FRAME + i, adjugate_column(get_tensor(wide, SPARE + i), first))
+        first = wide[ADJUGATE_PRINCIPALS + i] * (1.0 + TIE_OFFSET)
+        put_vector(wide, NORMAL + i, adjugate_column(get_tensor(wide, ADJUGATE + i), first))
     for i in range(BLOCK):
-        put_vector(wide, FRAME + i, unit(get_vector(wide, FRAME + i)))
+        put_vector(wide, NORMAL + i, unit(get_vector(wide, NORMAL + i)))
     for i in range(BLOCK):
-        squares, normal = get_tensor(wide, SQUARES + i), get_vector(wide, FRAME + i)
-        u, v = tangents(normal)
-        put_tensor(wide, FRAME + i, u + v)
-        put_tensor(narrow, AXES + i, u + v)
-        # Rayleigh's quotient is exactly 0 in plane stress. The other two eigenvalues of S follow
-        # from their sum and their product.
-        least = larger(0.0, dot(traction(squares, normal), normal))
-        middle = 0.5 * (trace(squares) - least)
-        shifted = middle + ABOVE_NOISE * trace(squares)
-        narrow[OUT_OF_PLANE + i] = least
-        narrow[LARGEST_SQUARE + i] = middle
-        wide[PRINCIPALS + i] = larger(0.0, shifted * shifted - wide[PRINCIPALS + i])
+        u, v = tangents(get_vector(wide, NORMAL + i))
+        put_tensor(wide, AXES + i, u + v)
     for i in range(BLOCK):
-        narrow[LARGEST_SQUARE + i] += math.sqrt(wide[PRINCIPALS + i])
-    for i in range(BLOCK):
-        u, v = get_vector(wide, FRAME + i), get_vector(wide, FRAME + 3 * BLOCK + i)
+        u, v = get_vector(wide, AXES + i), get_vector(wide, AXES + 3 * BLOCK + i)
         c, d, tau = mohr_circle(get_tensor(wide, AMPLITUDE + i), u, v)
         # Swapping the cases negates A. One sign for both makes even ties fall the same way.
         sign = math.copysign(1.0, c + 0.7071 * d + 0.3183 * tau)
@@ -112,6 +109,24 @@ def analysis_plane(wide: Floats, narrow: Floats) -> None:
         circles = (sign * c, sign * d, sign * tau, mean_circle[0], mean_circle[1], mean_circle[2])
         put_tensor(wide, CIRCLES + i, circles)
         put_tensor(narrow, NARROW_CIRCLES + i, circles)
+
+
+@stage
+def describe_plane(wide: Floats, narrow: Floats) -> None:
+    """The analysis plane's axes as results, and the out-of-plane ratio."""
+    for i in range(BLOCK):
+        put_tensor(narrow, NARROW_AXES + i, get_tensor(wide, AXES + i))
+        # Rayleigh's quotient is exactly 0 in plane stress. The other two eigenvalues of S follow
+        # from their sum and their product.
+        squares, normal = get_tensor(wide, SQUARES + i), get_vector(wide, NORMAL + i)
+        least = larger(0.0, dot(traction(squares, normal), normal))
+        middle = 0.5 * (trace(squares) - least)
+        shifted = middle + ABOVE_NOISE * trace(squares)
+        spread = math.sqrt(larger(0.0, shifted * shifted - wide[ADJUGATE_PRINCIPALS + i]))
+        narrow[OUT_OF_PLANE + i], narrow[LARGEST_SQUARE + i] = least, np.float32(middle) + spread
+    for i in range(BLOCK):
+        share = narrow[OUT_OF_PLANE + i] / (narrow[LARGEST_SQUARE + i] + SMALLEST)
+        narrow[OUT_OF_PLANE + i] = math.sqrt(smaller(ONE, share))
 
 
 @inline

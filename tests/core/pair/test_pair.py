@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from feapost.core.cycles.assess import assess_cycle
-from feapost.core.pair.fields import detail_fields
+from feapost.core.pair.fields import FieldKernel, detail_fields
+from feapost.core.pair.moving import CACHED_RESULTS, aligned_rows
 from feapost.model.errors import InputError
 from feapost.model.method import Method
 from feapost.model.strength import Reduction, Strength
@@ -192,3 +193,35 @@ def test_zero_planes_carry_no_normal_stress():
     assert_allclose(lengths.sum(axis=0), working["zero_plane_count"], atol=1e-5)
     on_planes = np.einsum("pni,cnij,pnj->cpn", normals, reference.matrix([high, low]), normals)
     assert np.abs(on_planes).min(axis=0).max() < 1e-3
+
+
+@pytest.mark.parametrize("strength", [STEEL, IRON], ids=["ductile", "brittle"])
+@pytest.mark.parametrize("mean_stress", ["mean", "peak"])
+@pytest.mark.parametrize(
+    "criteria", [("birger",), ("static",), ("gough_pollard", "mises_range"), None], ids=str
+)
+def test_a_row_alone_runs_every_stage_that_it_needs(strength, mean_stress, criteria):
+    method, one = Method(mean_stress=mean_stress, criteria=criteria), np.ones(1)
+    high, low = states("solid", 70)
+    high[3, 2] = np.nan
+    whole = FieldKernel(strength, method, 25.0, True)
+    for name, expected in whole.named(whole(high, low, one, one)).items():
+        whole(*states("plane", 70), one, one)  # so that the stack holds no right answer
+        alone = FieldKernel(strength, method, 25.0, True, [name])
+        assert_array_equal(alone.named(alone(high, low, one, one))[name], expected, name)
+        assert np.isnan(expected[3]).all()
+
+
+@pytest.mark.parametrize("column", [0, 16, 5])
+def test_a_large_output_that_is_stored_past_the_cache_gets_the_same_values(column):
+    kernel, one = FieldKernel(STEEL, Method(), 0.0, False), np.ones(1)
+    high, low = states("solid", 150)
+    high[70, 0] = np.nan
+    out = aligned_rows(kernel.row_count, CACHED_RESULTS // kernel.row_count + 1)
+    assert out.size > CACHED_RESULTS
+    assert {row.ctypes.data % 64 for row in out} == {0}
+    out[:, :256] = -7
+    kernel.fill(high, low, one, one, out, column)
+    assert_array_equal(out[:, column : column + 150], kernel(high, low, one, one))
+    assert (out[:, :column] == -7).all()
+    assert (out[:, column + 150 : 256] == -7).all()
