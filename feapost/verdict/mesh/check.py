@@ -1,15 +1,13 @@
 """The status of the mesh at given nodes."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
 from feapost.assessment.chunks import AssessedMesh
 from feapost.assessment.zones import INTERIOR
-from feapost.geometry.patches import patches_round
 from feapost.loads.assembly import Loads
 from feapost.model.arrays import Fields
 from feapost.model.numbers import worst_row
@@ -19,15 +17,13 @@ from feapost.settings.gate import Gate
 from feapost.verdict.mesh.estimate import estimate
 from feapost.verdict.mesh.gradient import too_coarse_for_gradient
 from feapost.verdict.mesh.singular import singularity
-from feapost.verdict.mesh.spot import Spot
+from feapost.verdict.mesh.spot import Spot, spots_at
 from feapost.verdict.values import plain
 
-_AT_ONCE = 64  # spots whose patches are cut out together
 POLLUTED_RINGS = 2  # of cells round a peak, whose stress is no better than the peak's
 
 
-@dataclass(frozen=True, eq=False)
-class Finding:
+class Finding(NamedTuple):
     row: int
     record: MeshRecord
 
@@ -49,18 +45,10 @@ def examine(
 ) -> dict[int, Finding]:
     """By row. A stricter gate narrows what is called resolved; a looser one does not widen it."""
     target = min(RESOLVED_WITHIN, (gate.max_mesh_error or np.inf) / 100)
-
-    def spots_at(wanted: Sequence[int]) -> Iterator[Spot]:
-        distinct = list(dict.fromkeys(wanted)) if assessed.mesh.cell_count else []
-        for start in range(0, len(distinct), _AT_ONCE):
-            some = distinct[start : start + _AT_ONCE]
-            for row, patch in zip(some, patches_round(assessed.mesh, some), strict=True):
-                if patch:
-                    yield Spot(loads, assessed, row, patch, target)
-
-    spots = {spot.row: spot for spot in spots_at(rows)}
+    spots = {spot.row: spot for spot in spots_at(loads, assessed, rows, target)}
     uphill = {row: top for row, spot in spots.items() if (top := _uphill(spot)) is not None}
-    beyond = {spot.row: _record(spot) for spot in spots_at(list(uphill.values()))}
+    tops = spots_at(loads, assessed, list(uphill.values()), target)
+    beyond = {spot.row: _record(spot) for spot in tops}
     found = {}
     for row in dict.fromkeys(rows):
         spot = spots.get(row)

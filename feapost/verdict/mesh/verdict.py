@@ -1,6 +1,6 @@
 """Which unresolved peaks can change the verdict, and the gate's check of them."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from feapost.assessment.chunks import AssessedMesh
 from feapost.loads.assembly import Loads
@@ -19,8 +19,7 @@ from feapost.verdict.values import plain
 _MARGIN = 2  # times the estimate, which is no bound, where the gate asks if a peak can matter
 
 
-@dataclass(frozen=True)
-class MeshVerdict:
+class MeshVerdict(NamedTuple):
     records: list[MeshRecord]  # of the rows that were asked for
     summary: MeshSummary
     checks: list[Check]  # none without `max_mesh_error`
