@@ -13,7 +13,7 @@ from feapost.runtime.jit import kernel
 BATCH = 8 * block.BLOCK  # pairs at a time
 RESULTS = (
     *(block.BIRGER, block.GOUGH_POLLARD, block.BIRGER_AMPLITUDE, block.BIRGER_MEAN),
-    *range(block.AXES, block.AXES + 6 * block.BLOCK, block.BLOCK),
+    *range(block.NARROW_AXES, block.NARROW_AXES + 6 * block.BLOCK, block.BLOCK),
 )
 
 
