@@ -8,7 +8,7 @@ import numpy as np
 from feapost.loads.files import OpenFile
 from feapost.model.arrays import Ints, let_go, pieces, same, taken
 from feapost.model.errors import InputError
-from feapost.model.ids import row_finder
+from feapost.model.ids import distinct, row_finder, sorted_order
 from feapost.model.instances import LABELS, bases_of
 from feapost.model.mesh import Mesh, rows_of
 from feapost.runtime.spill import computed, spilled
@@ -54,7 +54,7 @@ def _check_same_mesh(mesh: Mesh, path: Path, other: Mesh, other_path: Path) -> N
         if found.min() < 0:
             node = other.node_ids[found.argmin()]
             raise InputError(f"{differ}: only the second has node {node}. {_SAME_MESH}")
-        points = points[found]
+        points = points.take(found, axis=0)
     gap = max(
         np.abs(points[rows] - other.points[rows]).max() for rows in pieces(points, other.points)
     )
@@ -80,7 +80,7 @@ def with_instances(mesh: Mesh, instances: tuple[str, ...]) -> Mesh:
 
 def placeholder_mesh(node_ids: Ints) -> Mesh:
     """For inputs without coordinates: the nodes on a square grid, in the order of their ids."""
-    ids = np.unique(node_ids)
+    ids = distinct(node_ids)
     y, x = np.divmod(np.arange(len(ids)), int(len(ids) ** 0.5) + 1)
     return Mesh(ids, np.stack([x, y, 0 * x], axis=1).astype(np.float32))
 
@@ -107,7 +107,7 @@ class RowMap:
         starts = spilled(np.cumsum(starts, out=starts))
         if np.all(nodes[1:] >= nodes[:-1]):
             return cls(spilled(np.arange(len(nodes), dtype=nodes.dtype)), starts)
-        order = np.argsort(nodes, kind="stable")
+        order = sorted_order(nodes)
         return cls(computed(lambda rows: rows.astype(nodes.dtype), order), starts)
 
     @property

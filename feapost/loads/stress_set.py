@@ -54,7 +54,9 @@ class Stream:
         if isinstance(rows, slice):
             stress = records.read(rows.start, rows.stop)
         elif len(rows):
-            stress = records.read(int(rows.min()), int(rows.max()) + 1)[rows - rows.min()]
+            span, own = records.read(int(rows.min()), int(rows.max()) + 1), rows - rows.min()
+            # `take` is the faster, but first copies an array that is not contiguous.
+            stress = span.take(own, axis=0) if span.flags.c_contiguous else span[own]
         else:
             return np.empty((0, 6))
         if self.opened.to_mpa != 1:
@@ -74,6 +76,8 @@ class Stream:
         if len(rows) and rows[0] >= 0 and (np.diff(rows) == 1).all():
             # Where a few nodes lack a stress, most spans have one run of rows.
             return self.take(slice(int(rows[0]), int(rows[-1]) + 1)).astype(np.float64, copy=False)
+        if rows.min(initial=0) >= 0:
+            return self.take(rows).astype(np.float64, copy=False)
         stress = np.full((len(rows), 6), np.nan)
         stress[rows >= 0] = self.take(rows[rows >= 0])
         return stress

@@ -20,11 +20,24 @@ def distinct(values: Ints) -> Ints:
     return ordered[kept]
 
 
+def sorted_order(ids: Ints) -> Ints:
+    """A stable `np.argsort`. Sorting each id with its row in one number takes a tenth as long."""
+    bits = len(ids).bit_length()
+    if len(ids) == 0 or max(-int(ids.min()), int(ids.max())) >> (63 - bits):
+        return np.argsort(ids, kind="stable")
+    keys = np.left_shift(ids, bits, dtype=np.int64)
+    for rows in pieces(keys):
+        keys[rows] |= np.arange(rows.start, rows.stop)
+    keys.sort()
+    keys &= (1 << bits) - 1
+    return keys
+
+
 def repeats(ids: Ints) -> tuple[Ints, Ints]:
     """The rows whose id has come before, and for each an earlier row with that id."""
     if ascending(ids) or ascending(_sorted(ids)):
         return ids[:0], ids[:0]
-    order = np.argsort(ids, kind="stable")
+    order = sorted_order(ids)
     same = np.diff(ids[order]) == 0
     return order[1:][same], order[:-1][same]
 
@@ -50,7 +63,7 @@ def row_finder(ids: Ints, questions: int) -> Callable[[Ints], Ints]:
     if in_order and high - low + 1 == len(ids):
         return partial(_counted, low, high)
     find = _paged(ids, high) if low >= 0 else None
-    return find or _search(ids, None if in_order else np.argsort(ids, kind="stable"))
+    return find or _search(ids, None if in_order else sorted_order(ids))
 
 
 def _counted(low: int, high: int, wanted: Ints) -> Ints:

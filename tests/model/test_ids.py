@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from feapost.model.ids import distinct, repeats
+from feapost.model.ids import distinct, repeats, sorted_order
 from feapost.model.mesh import rows_of
 
 NUMBERINGS = {
@@ -40,6 +40,12 @@ def test_memory_follows_the_count_of_ids_and_not_their_size(numbering):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 100 * len(ids)
+
+
+@pytest.mark.parametrize("largest", [0, 5, 2**31, 2**53 - 1, 2**53, 2**62])
+def test_the_sorted_order_is_stable(largest):
+    ids = np.random.default_rng(0).choice([-largest, -1, 0, 3, largest], 1000)
+    assert sorted_order(ids).tolist() == sorted(range(1000), key=ids.__getitem__)
 
 
 def test_repeats_and_distinct_values():

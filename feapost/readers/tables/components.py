@@ -10,6 +10,7 @@ import numpy as np
 
 from feapost.model.arrays import COMPONENTS, Floats, Ints
 from feapost.model.errors import InputError, SettingsError, suggest
+from feapost.model.ids import sorted_order
 from feapost.model.mesh import Mesh
 from feapost.model.results import ReadOptions, Records, ResultFile, StressSet
 from feapost.model.units import MM_PER
@@ -168,7 +169,7 @@ def _rows(first: Table, table: Table) -> Ints | slice:
     ours, theirs = first.node_ids, table.node_ids
     if np.array_equal(ours, theirs):
         return slice(None)
-    our_order, their_order = np.argsort(ours, kind="stable"), np.argsort(theirs, kind="stable")
+    our_order, their_order = sorted_order(ours), sorted_order(theirs)
     if not np.array_equal(ours[our_order], theirs[their_order]):
         ids, inverse = np.unique(np.concatenate([ours, theirs]), return_inverse=True)
         surplus = np.bincount(inverse, np.repeat([1, -1], [len(ours), len(theirs)]))

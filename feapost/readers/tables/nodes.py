@@ -4,6 +4,7 @@ import numpy as np
 
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
+from feapost.model.ids import repeats, sorted_order
 from feapost.model.mesh import Mesh
 from feapost.readers.tables.syntax.sources import Source
 
@@ -32,7 +33,7 @@ def refuse_stacked(source: Source, ids: Ints, lines: Ints) -> None:
 
     Bodies share only some nodes, and a shell's faces follow each other node by node.
     """
-    if _ascending(ids):
+    if len(repeats(ids)[0]) == 0:
         return
     _, first, counts = np.unique(ids, return_index=True, return_counts=True)
     nodes = len(first)
@@ -49,7 +50,7 @@ def refuse_overlap(source: Source, ids: Ints, stress: Floats, lines: Ints, faces
 
     With `faces`, up to three rows together may be equal: a shell under membrane stress.
     """
-    if _ascending(ids):
+    if len(repeats(ids)[0]) == 0:
         return
     order = np.lexsort((stress[:, 3], stress[:, 0], ids))
     pairs = np.flatnonzero(np.diff(ids[order]) == 0)
@@ -78,6 +79,9 @@ def point_cloud(source: Source, ids: Ints, points: Floats, lines: Ints) -> Mesh:
     """One point a node, in the order of their numbers."""
     if _ascending(ids):
         return Mesh(ids, points)
+    if len(repeats(ids)[0]) == 0:
+        order = sorted_order(ids)
+        return Mesh(ids[order], points[order])
     unique, first, inverse = np.unique(ids, return_index=True, return_inverse=True)
     if (row := first_apart(points, points[first[inverse]])) is not None:
         raise InputError(

@@ -7,6 +7,7 @@ import numpy as np
 from feapost.assessment.chunks import AssessedMesh
 from feapost.loads.assembly import Loads
 from feapost.model.doubts import Doubt
+from feapost.model.ids import distinct
 from feapost.model.mesh import rows_of
 from feapost.model.summary import (
     DoubtRecord,
@@ -53,7 +54,7 @@ def doubt_records(
     for doubt in _found(loads, gate, given, assessed, spots):
         record = DoubtRecord(doubt.code, doubt.message, accepted=doubt.code in gate.accept)
         if doubt.node_ids is not None:
-            rows = rows_of(assessed.mesh.node_ids, np.unique(doubt.node_ids))
+            rows = rows_of(assessed.mesh.node_ids, distinct(doubt.node_ids))
             rows = rows[rows >= 0]
             if assessed.in_scope is not None:
                 rows = rows[assessed.in_scope[rows]]

@@ -7,6 +7,7 @@ import numpy as np
 
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.doubts import Doubt
+from feapost.model.ids import distinct
 from feapost.model.mesh import Cell
 from feapost.readers.calculix.evidence.solve import Solve, mises_of
 from feapost.readers.calculix.frd.frames import Frame, real_part
@@ -76,7 +77,7 @@ class MaterialDoubts:
         if any(m.yield_stress and not m.writes_strain for m in self.materials):
             seen = [one for one in past[: last + 1] if one.is_state and one.stresses]
             near += [self._near_yield(one, False) for one in seen]
-        if len(nodes := np.unique(np.concatenate([strained[:0], *near]))):
+        if len(nodes := distinct(np.concatenate([strained[:0], *near]))):
             cause = (
                 f"The stress of {path} reaches the yield stress of the deck's plastic material, "
                 "or has done so in an earlier increment."

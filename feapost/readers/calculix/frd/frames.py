@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from feapost.model.arrays import Floats
-from feapost.model.ids import repeats
+from feapost.model.ids import repeats, sorted_order
 from feapost.model.results import Records
 from feapost.readers.calculix.frd.index import Field, Index
 from feapost.readers.calculix.frd.rows import listed_twice, read_ids, read_values
@@ -87,7 +87,7 @@ def real_part(frame: Frame) -> Records:
     each = [_records(block) for block in blocks]
     ids = np.concatenate([records.node_ids for records in each])
     stress = np.concatenate([records.read(0, len(records.node_ids)) for records in each])
-    order = np.argsort(ids, kind="stable")
+    order = sorted_order(ids)
     alike = all(np.array_equal(records.node_ids, each[0].node_ids) for records in each)
     parts = tuple(FACES.get(block.name, "solid") for block in blocks) if alike else ()
     return Records.of(ids[order], stress[order], parts=parts)

@@ -10,7 +10,7 @@ import numpy as np
 from feapost.geometry.boundary import cells_of
 from feapost.geometry.surface import select_cells
 from feapost.model.arrays import Ints
-from feapost.model.ids import distinct, repeats, row_finder
+from feapost.model.ids import distinct, repeats, row_finder, sorted_order
 from feapost.model.mesh import Mesh
 from feapost.readers.calculix.inp.cards import Card, Data, squeezed
 from feapost.readers.calculix.inp.fields import listed_ids
@@ -119,7 +119,7 @@ def _sets(
 ) -> dict[str, Ints]:
     """Sorted rows by name. As in CalculiX, a number that the deck does not define is left out."""
     find = row_finder(ids, len(ids))
-    order = cache(lambda: np.argsort(ids))
+    order = cache(lambda: sorted_order(ids))
     ordered = cache(lambda: ids[order()])
     parts: dict[str, list[Ints]] = {}
     # CalculiX reads all nodes and elements before any set card.
