@@ -23,9 +23,10 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from feapost.cli import cli
+from tests.readers.ansys import rst_writer
 from tests.readers.nastran import op2_samples
 from tests.readers.records import writers as records
-from tests.readers.test_every_format import HIGH, WRITERS
+from tests.readers.test_every_format import CUBES, HIGH, POINTS, WRITERS
 
 MEMORY_CAP = 6 << 30  # bytes of address space, of which the libraries take about half
 PATIENCE = 60  # seconds for one command
@@ -90,6 +91,10 @@ def seeds(root: Path) -> Iterator[Seed]:
         else:
             heavy = ["part.h5"] if source.endswith(".xdmf") else []
             yield Seed(name, own, (source, *heavy), ("run", source, *RUN))
+    own = folder("rst, packed")
+    turned = rst_writer.Part(185, CUBES, HIGH[CUBES - 1], HIGH[CUBES - 1, :3], packing="windows")
+    rst_writer.write_rst(Path("part.rst"), POINTS, [turned], sparse=True, modulus=2e5)
+    yield Seed("rst, packed", own, ("part.rst",), ("run", "part.rst", *RUN))
     for name, write_record in records.WRITERS.items():
         own = folder(f"record {name}")
         write_record(Path(name))

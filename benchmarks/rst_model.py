@@ -1,23 +1,37 @@
 """A large .rst laid out as Mechanical writes an assembly, made of copies of two solved parts.
 
-Each of eight bodies has its own material, element type and range of ids, with gaps between. A
-body's corner nodes are numbered before its midside nodes, each in random order. Elements are stored
-neighbour by neighbour, as the solver sorts them, and not by number. The nodes' records are packed,
-and an element's stress lies among its energy, strain and temperature records.
+Each of eight bodies has its own material, element type and range of ids, with gaps between. As in
+Mechanical's own files, a body's corner nodes come first, in no order of place, and then its midside
+nodes in the order of their edges' corners. Elements are stored neighbour by neighbour, as the
+solver sorts them, and not by number. The nodes' records are packed, and an element's stress lies
+among its energy, strain and temperature records.
 """
 
 from pathlib import Path
 
 import numpy as np
+from numpy.random import Generator
 
 from benchmarks.processes import ROOT, SHAFT
+from feapost.model.arrays import Ints
 from feapost.readers import open_result
+from feapost.readers.ansys import shapes
 from tests.readers.ansys.rst_writer import CORNERS, Part, write_rst
 
 BRACKET = ROOT / "sample_meshes" / "bracket" / "bracket.frd"
 BODIES = [(SHAFT, 187)] * 6 + [(BRACKET, 186)] * 2
 _ENERGY, _STRAIN, _TEMPERATURE = 3, 5, 16  # places in an element's index of records
 _GAP, _SPACING = 100_000, 200.0  # ids between bodies; mm between copies
+
+
+def _numbering(cells: Ints, routine: int, count: int, copies: int, random: Generator) -> Ints:
+    """The nodes of all copies in the order of their ids."""
+    shape = shapes.TETRA if routine == 187 else shapes.HEXAHEDRON
+    corners = len(shape.corners)
+    keys = random.random((copies, count))
+    ends = np.sort(keys[:, cells[:, shape.edges]], axis=-1)
+    keys[:, cells[:, corners:]] = 1 + ends[..., 0] + 1e-9 * ends[..., 1]
+    return np.argsort(keys, axis=None)
 
 
 def write_assembly(path: Path, nodes: int, sets: int = 2) -> Path:
@@ -30,8 +44,7 @@ def write_assembly(path: Path, nodes: int, sets: int = 2) -> Path:
         copies = max(round(nodes / len(BODIES) / mesh.node_count), 1)
         cells = mesh.connectivity.reshape(mesh.cell_count, -1)
 
-        midside = np.tile(np.isin(np.arange(mesh.node_count), cells[:, corners:]), copies)
-        order = np.argsort(midside + random.random(len(midside)))
+        order = _numbering(cells, routine, mesh.node_count, copies, random)
         own = np.empty(len(order), np.int64)
         own[order] = first_node + np.arange(len(order))
         shifts = np.column_stack([*np.divmod(np.arange(copies), 16), np.full(copies, body)])

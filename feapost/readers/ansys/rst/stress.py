@@ -25,7 +25,7 @@ from feapost.readers.rows import Rows, stress_at
 from feapost.runtime.threads import side_by_side
 
 _STRESS, _ANGLES = 2, 9  # places in an element's index of records
-_STRETCHES = 16  # that are unpacked side by side, while those before are summed in their order
+_STRETCHES = 8  # that are unpacked side by side, while those before are summed in their order
 _CORNER_COUNTS = 16  # more than a stress record may have
 
 
