@@ -24,8 +24,8 @@ class Batch(NamedTuple):
     stress: Ints  # pointers; 0 for no record, and negative for one of zeros that is not stored
     angles: Ints  # likewise
 
-    def only(self, chosen: Ints | Mask) -> "Batch":
-        return Batch(*(column[chosen] for column in self))
+    def only(self, chosen: Mask) -> "Batch":
+        return self if chosen.all() else Batch(*(column[chosen] for column in self))
 
 
 def stresses(
@@ -49,14 +49,12 @@ def stresses(
     lengths = file.lengths(batch.stress)
     # A shell stores bottom and top, and then its middle if asked; a membrane stores one face.
     for faces in (1, 2, 3) if block.family == Family.SHELL else (1,):
-        chosen = np.flatnonzero(lengths == faces * corners * components)
-        if len(chosen):
-            lengths[chosen] = -1
-            shape = (len(chosen), min(faces, 2), corners, components)
-            stress = file.table(batch.stress[chosen], math.prod(shape[1:]), np.float32)
-            stress = stress.reshape(shape)
-            _to_global(of_angles, block, batch.only(chosen), stress)
-            yield batch.elements[chosen], stress
+        if (chosen := lengths == faces * corners * components).any():
+            lengths[chosen], own = -1, batch.only(chosen)
+            shape = (len(own.elements), min(faces, 2), corners, components)
+            stress = file.table(own.stress, math.prod(shape[1:]), np.float32).reshape(shape)
+            _to_global(of_angles, block, own, stress)
+            yield own.elements, stress
     if np.any(lengths >= 0):
         odd = lengths.argmax()
         raise _unknown_layout(block, batch.elements[odd], f"{lengths[odd]} stress values")

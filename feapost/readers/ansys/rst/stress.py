@@ -120,13 +120,14 @@ class SetReader:
             )
             for kind in distinct(kinds).tolist():
                 number, corners = divmod(kind, _CORNER_COUNTS)
-                alike = np.flatnonzero(kinds == kind)
+                alike = kinds == kind
                 block, batch = self._blocks[number], every.only(alike)
                 require_angles(block, batch, self._outline, solution)
                 for each in stresses(file, of_angles, block, batch, corners, solution):
                     found.append((number, *each))
                 if not real:
-                    inelastic.look_at(file, block, batch.elements, own[alike], index.take(alike, 0))
+                    rows = slice(None) if alike.all() else np.flatnonzero(alike)
+                    inelastic.look_at(file, block, batch.elements, own[rows], index[rows])
             return found
 
         total = _Total(self._blocks, lambda: self._plan)
