@@ -116,13 +116,15 @@ def cost(result: Path) -> bool:
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, nargs="?", help="not needed with --only time")
     parser.add_argument("--only", choices=("calibration", "test", "time"))
     parser.add_argument("--large", type=Path, help="a two-step result to time, if one is at hand")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    lines = (options.folder / "manifest.jsonl").read_text().splitlines()
+    if not (options.folder or options.only == "time"):
+        parser.error("name the folder of the solves")
+    lines = (options.folder / "manifest.jsonl").read_text().splitlines() if options.folder else []
     solves, met = [json.loads(line) for line in lines], []
     for split in ("calibration", "test"):
         if options.only in (None, split):

@@ -18,6 +18,7 @@ from feapost.runtime.threads import parallel
 
 _CHUNK = 1 << 16
 _PIECE = 1 << 18
+_SHORT = 1 << 10
 _BUFFER = 1 << 12
 _MAX_FILES = 1000
 _MAX_DEPTH = 32
@@ -30,6 +31,7 @@ class DeckFile:
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path = path
         self._decoded: bytes | None = None
+        self._short: dict[tuple[int, int], bytes] = {}  # data that the scan came across, by place
         require_file(path)
         self._stamp = self._current_stamp()
         self.size = self._stamp[0]
@@ -40,13 +42,15 @@ class DeckFile:
         except UnicodeDecodeError:
             starred = None
         if starred is None:
-            self._decoded = read_utf8(path, encoding)
+            self._decoded, self._short = read_utf8(path, encoding), {}
             self.size = len(self._decoded)
             starred = self._find_starred()
         self.starred = starred
         self.start = 3 if self.read(0, 3) == codecs.BOM_UTF8 else 0
 
     def read(self, start: int, stop: int) -> bytes:
+        if short := self._short.get((start, stop)):
+            return short
         with self._open() as file:
             file.seek(start)
             return file.read(stop - start)
@@ -87,6 +91,8 @@ class DeckFile:
                     start = chunk.rfind(b"\n", 0, star) + 1
                     if base + start >= last:
                         return
+                    if 0 < start - stop < _SHORT:
+                        self._short[base + stop, base + start] = chunk[stop:start]
                     stop = chunk.find(b"\n", star) + 1 or len(chunk)
                     if chunk[start:star].removeprefix(codecs.BOM_UTF8).strip():
                         continue

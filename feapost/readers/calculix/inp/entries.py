@@ -9,6 +9,7 @@ import numpy as np
 from feapost.model.arrays import Ints
 from feapost.readers.calculix.inp.cards import Card, Data, squeezed
 from feapost.readers.calculix.inp.fields import FEW_BYTES, Fields
+from feapost.runtime.threads import parallel
 
 _NAMED = {"ENCASTRE": 7, "PINNED": 7, "XSYMM": 1, "YSYMM": 2, "ZSYMM": 4}
 _NAMED |= {"XASYMM": 6, "YASYMM": 5, "ZASYMM": 3}
@@ -26,13 +27,10 @@ class Entries(NamedTuple):
 
 def read_entries(card: Card) -> Entries:
     is_load = card.keyword == "CLOAD"
-    tables, of_nodes, of_sets = [], [], []
-    for piece in card.pieces():
-        if piece.stop - piece.start < FEW_BYTES:
-            others = piece.lines()
-        else:
-            table, others = _plain_lines(piece, is_load)
-            tables.append(table)
+    pieces = card.pieces()
+    parts = parallel(lambda piece, _: _plain_lines(pieces[piece], is_load), len(pieces), 1)
+    tables, of_nodes, of_sets = [table for table, _ in parts], [], []
+    for _, others in parts:
         for target, *words in split_lines(others):
             if not is_load:
                 entry = held_directions(words), 1
@@ -50,6 +48,8 @@ def read_entries(card: Card) -> Entries:
 
 def _plain_lines(data: Data, is_load: bool) -> tuple[Ints, list[str]]:
     """The entries of the lines that begin with two numbers, and the other lines."""
+    if data.stop - data.start < FEW_BYTES:
+        return np.empty((3, 0), np.int64), data.lines()
     fields = Fields(data.read())
     starts = fields.line_starts()
     counts, last = np.diff(starts), starts[-1] - 1
