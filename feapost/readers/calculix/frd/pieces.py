@@ -86,7 +86,7 @@ def _kinds(text: Ints, lasts: Ints) -> Ints:
 
 def binary_pieces(source: Source, start: int) -> Pieces:
     """From `start` to the first bytes that are no element."""
-    pieces = []
+    pieces: list[_Piece] = []
     while True:
         text, starts = _walk(source, start, PIECE_CELLS)
         if len(starts) == 1:

@@ -132,7 +132,7 @@ def _parse_values(
         return values.reshape(-1, columns), True
     cut_numbers(text, places, shift, width, parts)
     usual = not convert_numbers(parts, values.ravel())
-    for row in () if usual else np.flatnonzero(np.isnan(values).any(axis=1)):
+    for row in () if usual else np.flatnonzero(np.isnan(values).any(axis=1)).tolist():
         values[row] = _unusual_row(block, int(starts[row]), int(starts[row + 1]), width, what)
     return values.reshape(-1, columns), usual
 
