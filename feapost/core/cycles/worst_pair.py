@@ -21,7 +21,7 @@ _BATCH = 8 * BLOCK  # pairs assessed exactly at a time
 # The first round takes the pairs whose bound is this near the highest. What they achieve then
 # rules out most of the others.
 _FIRST_ROUND = np.float32(0.95)
-FEW_CASES = 140  # up to here every pair is bounded; beyond, groups of pairs are quicker
+FEW_CASES = 180  # up to here every pair is bounded; beyond, groups of pairs are quicker
 
 
 @inline

@@ -99,6 +99,14 @@ def test_the_pairs_are_those_of_trying_all_with_ties(cases, strength, options, r
     check_search(cases, strength, options, residual, seed=1)
 
 
+@pytest.mark.parametrize("cases", [12, FEW_CASES + 10])
+def test_one_case_apart_from_equal_ones_is_found_wherever_it_is(cases):
+    stress = np.tile([50.0, 20, 0, 10, 0, 0], (cases, cases, 1))
+    stress[range(cases), range(cases), 3] += 1
+    got = assess_cycle(list(stress), STEEL, Reduction(), Method(criteria=("birger",)))
+    assert_array_equal(got["worst_pair"], [[1, max(2, case + 1)] for case in range(cases)])
+
+
 def test_the_most_cases():
     stress = np.zeros((1000, 3, 6))
     stress[:, 0, 0] = 100 * np.sin(np.arange(1000) * np.pi / 500)

@@ -16,11 +16,13 @@ from feapost.core.cycles.load_path import tensor_at
 from feapost.model.arrays import Floats, Ints
 from feapost.runtime.jit import inline, kernel
 
-# A group's `shapes`: C, E, and the largest |R|, distance from C and distance from its MIDDLE case.
-CENTRE, AXIS, REST, RADIUS, REACH, SIZE = 0, 6, 12, 13, 14, 15
+# A group's `shapes`: C and E; bounds on |R|, on the distance from C and on that from its MIDDLE
+# case; |C|; and where C lies in `along`.
+CENTRE, AXIS, REST, RADIUS, REACH, SIZE, _CUT = 0, 6, 12, 13, 14, 15, 16
 # Its `links`: where its members are, its first half (0 until it is split), the case next to C, and
 # those at the two ends. Equal cases count as the first of them, whose TWIN is the second.
 FIRST, COUNT, HALF, MIDDLE, TWIN, _ENDS = range(6)
+_SAMPLE = 12
 
 
 class Groups(NamedTuple):
@@ -28,16 +30,15 @@ class Groups(NamedTuple):
     members: Ints  # case numbers, each group's together; equal cases are in rising order
     shapes: Floats
     links: Ints  # the last row's FIRST is the number of groups
-    along: Floats  # each member's s, before it is centred
-    aside: Floats  # its |R|²
+    along: Floats  # each member's place along its group's axis
     spare: Ints
 
     @classmethod
     def room_for(cls, tensors: Floats) -> "Groups":
         cases = len(tensors) // 6
-        (members, spare), (along, aside) = np.empty((2, cases), np.uint32), np.empty((2, cases))
-        shapes, links = np.empty((2 * cases, 16)), np.empty((2 * cases, 8), np.uint32)
-        return cls(tensors, members, shapes, links, along, aside, spare)
+        members, spare = np.empty((2, cases), np.uint32)
+        shapes, links = np.empty((2 * cases, _CUT + 1)), np.empty((2 * cases, 8), np.uint32)
+        return cls(tensors, members, shapes, links, np.empty(cases), spare)
 
 
 @inline
@@ -55,51 +56,58 @@ def _all_equal(cases: Floats, members: Ints) -> bool:
     return not differs
 
 
-@kernel
-def _describe(groups: Groups, group: int, first: int, count: int, anchor: int) -> None:
-    """The axis runs from the case `anchor`, which lies on the outside, to the farthest from it."""
-    cases, shape, link = groups.cases, groups.shapes[group], groups.links[group]
-    members, along = groups.members[first : first + count], groups.along[first : first + count]
-    aside, origin = groups.aside, tensor_at(cases, anchor)
-    length2, far = 0.0, anchor
-    for k in range(count):
-        arm = combine(tensor_at(cases, np.int64(members[k])), -1.0, origin)
-        aside[k] = distance2 = _product(arm, arm)
-        far, length2 = pick(distance2 > length2, members[k], far), larger(distance2, length2)
+@inline
+def _line_through(cases: Floats, members: Ints, anchor: int) -> tuple[Tensor, Tensor]:
+    """A point and an axis that suit the members. The axis runs from the case `anchor`, which lies
+    on the outside, to the farthest from it. Any line would be right, so a sample is enough."""
+    origin, length2, far = tensor_at(cases, anchor), 0.0, anchor
+    step = 1 + len(members) // _SAMPLE
+    for stride in (step, 1):  # all of them, if the sample is of equal cases
+        for k in range(len(members) - 1, -1 if length2 == 0.0 else len(members), -stride):
+            arm = combine(tensor_at(cases, np.int64(members[k])), -1.0, origin)
+            distance2 = _product(arm, arm)
+            far, length2 = pick(distance2 > length2, members[k], far), larger(distance2, length2)
     axis, per_length2 = combine(tensor_at(cases, far), -1.0, origin), 1.0 / (length2 + TINY)
 
-    least, near, most2, apex = 0.0, anchor, 0.0, anchor
-    for k in range(count):
-        projection = _product(combine(tensor_at(cases, np.int64(members[k])), -1.0, origin), axis)
-        along[k] = s = projection * per_length2
-        aside[k] -= s * projection
-        near, least = pick(s < least, members[k], near), smaller(s, least)
-        apex, most2 = pick(aside[k] > most2, members[k], apex), larger(aside[k], most2)
-
-    # An arc lies on one side of its chord. Halfway to its apex, the rest is half as large.
-    centre, half = 0.5 * (1.0 + least), 0.5 * (1.0 - least)
-    offset = combine(tensor_at(cases, apex), -1.0, origin)
-    offset = combine(offset, -_product(offset, axis) * per_length2, axis)
-    offset2, base = 0.25 * _product(offset, offset), combine(origin, 0.5, offset)
-    rest2, radius2, nearest2, middle = 0.0, 0.0, np.inf, anchor
-    for k in range(count):
+    least, most2, apex = 0.0, 0.0, anchor
+    for k in range(0, len(members), step):
         arm = combine(tensor_at(cases, np.int64(members[k])), -1.0, origin)
-        own2 = aside[k] - _product(arm, offset) + offset2
-        along[k] -= centre
-        distance2 = own2 + along[k] * along[k] * length2
-        middle, nearest2 = (
-            pick(distance2 < nearest2, members[k], middle),
-            smaller(distance2, nearest2),
-        )
-        rest2, radius2 = larger(own2, rest2), larger(distance2, radius2)
+        s = _product(arm, axis) * per_length2
+        aside2, least = _product(arm, arm) - s * s * length2, smaller(s, least)
+        apex, most2 = pick(aside2 > most2, members[k], apex), larger(aside2, most2)
+    # An arc lies on one side of its chord. Halfway to its apex, the rest is half as large.
+    arm = combine(tensor_at(cases, apex), -1.0, origin)
+    to_middle = 0.5 * (1.0 + least - _product(arm, axis) * per_length2)
+    return combine(combine(origin, 0.5, arm), to_middle, axis), axis
 
-    point = combine(base, centre, axis)
+
+@kernel
+def _describe(groups: Groups, group: int, first: int, count: int, anchor: int) -> None:
+    cases, shape, link = groups.cases, groups.shapes[group], groups.links[group]
+    members, along = groups.members[first : first + count], groups.along[first : first + count]
+    point, axis = _line_through(cases, members, anchor)
+    length2 = _product(axis, axis)
+    per_length2, least, most, nearest2 = 1.0 / (length2 + TINY), np.inf, -np.inf, np.inf
+    rest2 = radius2 = 0.0
+    near = far = middle = members[0]
+    for k in range(count):
+        case = members[k]
+        arm = combine(tensor_at(cases, np.int64(case)), -1.0, point)
+        along[k] = s = _product(arm, axis) * per_length2
+        distance2 = _product(arm, arm)
+        near, least = pick(s < least, case, near), smaller(s, least)
+        far, most = pick(s > most, case, far), larger(s, most)
+        middle, nearest2 = pick(distance2 < nearest2, case, middle), smaller(distance2, nearest2)
+        rest2, radius2 = larger(distance2 - s * s * length2, rest2), larger(distance2, radius2)
+
+    shape[_CUT] = centre = 0.5 * (least + most)
+    point, shift = combine(point, centre, axis), abs(centre) * math.sqrt(length2)
     for k in range(6):
-        shape[CENTRE + k], shape[AXIS + k] = point[k], half * axis[k]
+        shape[CENTRE + k], shape[AXIS + k] = point[k], (most - centre) * axis[k]
     shape[SIZE] = math.sqrt(_product(point, point))
-    rounding = 1e-7 * math.sqrt(length2) + 1e-14 * shape[SIZE]
-    shape[REST], shape[RADIUS] = math.sqrt(rest2) + rounding, math.sqrt(radius2) + rounding
-    shape[REACH] = shape[RADIUS] + math.sqrt(abs(nearest2)) + rounding
+    rounding = 1e-7 * math.sqrt(radius2) + 1e-14 * shape[SIZE]
+    shape[REST], shape[RADIUS] = math.sqrt(rest2) + rounding, math.sqrt(radius2) + shift + rounding
+    shape[REACH] = math.sqrt(radius2) + math.sqrt(nearest2) + rounding
     link[FIRST], link[COUNT], link[HALF] = first, count, 0
     link[MIDDLE], link[TWIN], link[_ENDS], link[_ENDS + 1] = middle, 0, near, far
     if count > 1 and length2 == 0.0 and _all_equal(cases, members):
@@ -119,10 +127,10 @@ def split(groups: Groups, group: int) -> None:
     link, spare = groups.links[group], groups.spare
     first, count = np.int64(link[FIRST]), np.int64(link[COUNT])
     members, along = groups.members[first : first + count], groups.along[first : first + count]
-    left = 0
+    left, cut = 0, groups.shapes[group, _CUT]
     for k in range(count):
         members[np.uint64(left)] = spare[np.uint64(k - left)] = members[k]
-        left += along[k] < 0.0
+        left += along[k] < cut
     for k in range(count - left):
         members[np.uint64(left + k)] = spare[k]
     near, far = np.int64(link[_ENDS]), np.int64(link[_ENDS + 1])

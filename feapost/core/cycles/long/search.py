@@ -30,7 +30,7 @@ from feapost.model.method import Method
 from feapost.model.strength import Strength
 from feapost.runtime.jit import inline, kernel
 
-_FEW = 16  # pairs of a cell that cost less to assess than to bound
+_FEW = 32  # pairs of a cell that cost less to assess than to bound
 
 
 @inline
