@@ -20,12 +20,12 @@ from feapost.core.pair.block import (
     put_vector,
 )
 from feapost.model.arrays import Floats, Ints
-from feapost.runtime.jit import stage
+from feapost.runtime.jit import kernel
 
 _THREE_ROWS = 3 * BLOCK
 
 
-@stage
+@kernel
 def load_cases(wide: Floats) -> None:
     """The two cases again, from their mean and amplitude."""
     for case in range(2):
@@ -36,7 +36,7 @@ def load_cases(wide: Floats) -> None:
             )
 
 
-@stage
+@kernel
 def principals(wide: Floats, counts: Ints) -> None:
     """Of A, M, both cases and adj S: nothing, σ1, or σ1 and σ3, where `counts` has 0, 1 or 2."""
     rows = on_stack(_THREE_ROWS, np.float64)

@@ -33,7 +33,7 @@ from feapost.core.pair.block import (
     put_vector,
 )
 from feapost.model.arrays import Floats
-from feapost.runtime.jit import inline, stage
+from feapost.runtime.jit import inline, kernel
 
 
 @inline
@@ -44,9 +44,10 @@ def arc(sigma: float, tau: float, ratio: float) -> Single:
     return HALF * (linear + math.sqrt(linear * linear + FOUR * quadratic))
 
 
-@stage
-def _partial_utilisations(narrow: Floats, c: Coefficients, curved: bool) -> None:
-    """uσ and uτ, with both tensors resolved on each candidate plane."""
+@kernel
+def gough_pollard(narrow: Floats, c: Coefficients) -> None:
+    """uσ and uτ, with both tensors resolved on each candidate plane; the utilisation there, by the
+    ellipse or the arc; and the highest."""
     for row in range(0, 4 * BLOCK, BLOCK):
         for i in range(BLOCK):
             ca, da, ta, cm, dm, tm = get_tensor(narrow, NARROW_CIRCLES + i)
@@ -54,19 +55,10 @@ def _partial_utilisations(narrow: Floats, c: Coefficients, curved: bool) -> None
             sigma_a = narrow[K_SIGMA + i] * abs(ca + da * cos + ta * sin)
             sigma_m = cm + dm * cos + tm * sin + c.residual
             tau_a, tau_m = narrow[K_TAU + i] * abs(ta * cos - da * sin), abs(tm * cos - dm * sin)
-            sigma = equivalent_amplitude(sigma_a, sigma_m, c.psi_sigma, c, curved)
-            tau = equivalent_amplitude(tau_a, tau_m, c.psi_tau, c, curved)
+            sigma = equivalent_amplitude(sigma_a, sigma_m, c.psi_sigma, c, c.curved)
+            tau = equivalent_amplitude(tau_a, tau_m, c.psi_tau, c, c.curved)
             narrow[PLANE_SIGMA + row + i] = sigma * c.per_sigma_limit
             narrow[PLANE_TAU + row + i] = tau * c.per_tau_limit
-
-
-@stage
-def gough_pollard(narrow: Floats, c: Coefficients) -> None:
-    """The utilisation on each candidate plane, by the ellipse or the arc, and the highest."""
-    if c.curved:  # decided outside the loops
-        _partial_utilisations(narrow, c, True)
-    else:
-        _partial_utilisations(narrow, c, False)
     for i in range(4 * BLOCK if c.brittle else 0):
         utilisation = arc(narrow[PLANE_SIGMA + i], narrow[PLANE_TAU + i], c.ratio)
         narrow[PLANE_UTILISATION + i] = pick(narrow[PLANE_USED + i] > ZERO, utilisation, -ONE)
@@ -90,7 +82,7 @@ def _of_critical_plane(narrow: Floats, at: int, plane: float) -> float:
     return pick(plane < TWO, of_first_case, of_second_case)
 
 
-@stage
+@kernel
 def critical_normal(narrow: Floats) -> None:
     """The critical plane's normal (0 at an unloaded node)."""
     for i in range(BLOCK):

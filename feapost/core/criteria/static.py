@@ -21,7 +21,7 @@ from feapost.core.pair.block import (
     get_tensor,
 )
 from feapost.model.arrays import Floats
-from feapost.runtime.jit import stage
+from feapost.runtime.jit import kernel, stage
 
 
 @stage
@@ -42,7 +42,7 @@ def static(wide: Floats, narrow: Floats, c: Coefficients) -> None:
             narrow[STATIC + i] = larger(tension * c.per_tension, compression * c.per_compression)
 
 
-@stage
+@kernel
 def mises_range(wide: Floats, narrow: Floats, c: Coefficients) -> None:
     """The utilisation with the amplitude and the mean of the two von Mises values."""
     for i in range(BLOCK):

@@ -14,8 +14,16 @@ import numpy as np
 from feapost.core.algebra.intrinsics import on_stack, pick, raised
 from feapost.core.algebra.tensor import Tensor, combine, mises_squared, principal_extremes, trace
 from feapost.core.criteria.birger import ROOT3
-from feapost.core.pair.block import BLOCK, ONE, SMALLEST, ZERO, get_tensor, put_tensor
-from feapost.core.pair.driver import LARGEST_STRESS, flat
+from feapost.core.pair.block import (
+    BLOCK,
+    LARGEST_STRESS,
+    ONE,
+    SMALLEST,
+    ZERO,
+    get_tensor,
+    put_tensor,
+)
+from feapost.core.pair.driver import flat
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.runtime.jit import inline, kernel
 

@@ -17,6 +17,7 @@ from feapost.model.strength import Strength
 from feapost.runtime.jit import inline
 
 BLOCK = 64
+LARGEST_STRESS = 1e12  # MPa. Far above it the squares would overflow float32.
 
 Single = float | np.float32
 

@@ -1,4 +1,7 @@
-"""The driver for two load cases: load a block, run the stages, store the rows that are wanted."""
+"""The driver for two load cases: load a block, run the stages, store the rows that are wanted.
+
+Each stage is a kernel of its own. As one function, they take half as long again to compile.
+"""
 
 from collections.abc import Sequence
 
@@ -28,7 +31,6 @@ from feapost.core.pair.block import (
 )
 from feapost.core.pair.moving import Cases, fetch_ahead, fetch_targets, load, load_k, store
 from feapost.core.pair.needs import Needs, needs_of
-from feapost.core.pair.planes import LARGEST_STRESS as LARGEST_STRESS
 from feapost.core.pair.planes import (
     analysis_plane,
     candidate_planes,
@@ -135,7 +137,7 @@ class PairKernel:
     ) -> None:
         """Assess two (n, 6) arrays into the columns of `out` from `at`. Each K has 1 or n values.
 
-        A node is NaN in every row if a stress is NaN or beyond LARGEST_STRESS.
+        A node is NaN in every row if a stress is NaN or beyond `block.LARGEST_STRESS`.
         """
         if first.dtype == second.dtype == np.float32:
             inputs = _NO_DOUBLES, (flat(first, np.float32), flat(second, np.float32))

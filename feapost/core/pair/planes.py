@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from feapost.core.algebra.intrinsics import pick
+from feapost.core.algebra.intrinsics import on_stack, pick
 from feapost.core.algebra.tensor import (
     Tensor,
     Vector,
@@ -34,6 +34,7 @@ from feapost.core.pair.block import (
     CIRCLES,
     DETERMINANTS,
     LARGEST_SQUARE,
+    LARGEST_STRESS,
     MEAN,
     NARROW_AXES,
     NARROW_CIRCLES,
@@ -55,9 +56,8 @@ from feapost.core.pair.block import (
     put_vector,
 )
 from feapost.model.arrays import Floats
-from feapost.runtime.jit import inline, stage
+from feapost.runtime.jit import inline, kernel
 
-LARGEST_STRESS = 1e12  # MPa. Far above it the squares would overflow float32.
 _NAN = np.float32(np.nan)
 SINGLE_PLANE = np.float32(1e-6)  # D counts as 0 within this share of σx² + σy² + 2τ²
 # A tensor whose norm is at most 1e-4 of the other's adds no plane, and a circle whose radius is at
@@ -74,7 +74,7 @@ def mohr_circle(t: Tensor, u: Vector, v: Vector) -> Vector:
     return 0.5 * (uu + vv), 0.5 * (uu - vv), dot(along_u, v)
 
 
-@stage
+@kernel
 def traction_squares(wide: Floats, narrow: Floats) -> None:
     """S = A² + M² = (T1² + T2²)/2 and its adjugate. Its trace shows what is not a finite stress."""
     for i in range(BLOCK):
@@ -85,7 +85,7 @@ def traction_squares(wide: Floats, narrow: Floats) -> None:
         narrow[POISON + i] = pick(trace(squares) <= LARGEST_STRESS * LARGEST_STRESS, ZERO, _NAN)
 
 
-@stage
+@kernel
 def analysis_plane(wide: Floats, narrow: Floats) -> None:
     """The plane normal to the direction of least traction, and both tensors' circles in it.
 
@@ -111,9 +111,10 @@ def analysis_plane(wide: Floats, narrow: Floats) -> None:
         put_tensor(narrow, NARROW_CIRCLES + i, circles)
 
 
-@stage
+@kernel
 def describe_plane(wide: Floats, narrow: Floats) -> None:
     """The analysis plane's axes as results, and the out-of-plane ratio."""
+    spread = on_stack(BLOCK, np.float64)
     for i in range(BLOCK):
         put_tensor(narrow, NARROW_AXES + i, get_tensor(wide, AXES + i))
         # Rayleigh's quotient is exactly 0 in plane stress. The other two eigenvalues of S follow
@@ -122,8 +123,10 @@ def describe_plane(wide: Floats, narrow: Floats) -> None:
         least = larger(0.0, dot(traction(squares, normal), normal))
         middle = 0.5 * (trace(squares) - least)
         shifted = middle + ABOVE_NOISE * trace(squares)
-        spread = math.sqrt(larger(0.0, shifted * shifted - wide[ADJUGATE_PRINCIPALS + i]))
-        narrow[OUT_OF_PLANE + i], narrow[LARGEST_SQUARE + i] = least, np.float32(middle) + spread
+        narrow[OUT_OF_PLANE + i], narrow[LARGEST_SQUARE + i] = least, middle
+        spread[i] = larger(0.0, shifted * shifted - wide[ADJUGATE_PRINCIPALS + i])
+    for i in range(BLOCK):
+        narrow[LARGEST_SQUARE + i] += math.sqrt(spread[i])
     for i in range(BLOCK):
         share = narrow[OUT_OF_PLANE + i] / (narrow[LARGEST_SQUARE + i] + SMALLEST)
         narrow[OUT_OF_PLANE + i] = math.sqrt(smaller(ONE, share))
@@ -162,7 +165,7 @@ def _two_planes(own: Vector, other: Vector, determinant: float, narrow: Floats, 
     return pick(counts, pick(two, TWO, pick(none, ZERO, ONE)), ZERO)
 
 
-@stage
+@kernel
 def candidate_planes(wide: Floats, narrow: Floats) -> None:
     """The four candidate planes: two from M + A, and two from M − A."""
     for case in range(2):
