@@ -41,9 +41,8 @@ def compare(title: str, high: Floats, low: Floats) -> bool:
     bandwidth = 2 * high.nbytes / copying
     print(f"{title}, {thread_count()} threads; million nodes a second:")
     print(f"  feapost, the safety factor {NODES / alone / 1e6:.1f}")
-    print(
-        f"  feapost, all ten fields {NODES / ours / 1e6:.1f} (float32: {NODES / narrow / 1e6:.1f})"
-    )
+    print(f"  feapost, all ten fields {NODES / ours / 1e6:.1f}")
+    print(f"  the same from float32 {NODES / narrow / 1e6:.1f}")
     print(f"  pyLife {NODES / theirs / 1e6:.2f}")
     print(
         f"All ten fields move {moved / ours / 1e9:.1f} GB/s, {moved / ours / bandwidth:.0%} of the "

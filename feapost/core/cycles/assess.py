@@ -17,7 +17,7 @@ from feapost.model.strength import Reduction, Strength
 from feapost.runtime.spans import fields_by_span
 from feapost.runtime.threads import parallel, thread_count
 
-_PAIR_SPAN = 1 << 16
+_PAIR_SPAN = 1 << 17
 _PATH_SPAN = 31 * 64  # not a power of two, or a node's cases would share one set of the cache
 _TENSORS_IN_A_SPAN = 3 << 16  # so that a long cycle stays in the cache too
 

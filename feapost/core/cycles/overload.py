@@ -85,8 +85,8 @@ def _search(
         if CRITERIA[names[0]].whole_path:
             criterion = path_criterion(names[0], method.compressive_credit)
             return criterion.utilisation(cases, strength, k)["utilisation"]
-        fields = assess_cycle(list(cases), strength, k, own)
-        least = np.minimum.reduce([fields[factor_of(name)] for name in names])
+        fields = assess_cycle(list(cases), strength, k, own, wanted=[*map(factor_of, names)])
+        least = np.minimum.reduce(list(fields.values()))
         return 1 / least.astype(np.float64)
 
     hollow = not {"birger", "von_mises"}.isdisjoint(names) and strength.curve == "oding"

@@ -1,6 +1,7 @@
 """The driver for two load cases: load a block, run the stages, store the rows that are wanted.
 
-Each stage is a kernel of its own. As one function, they take half as long again to compile.
+Most stages are kernels of their own, which compile faster than one large function, and side by
+side. Those that do little for their many arguments are pasted in, since the call would show.
 """
 
 from collections.abc import Sequence
