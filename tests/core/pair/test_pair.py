@@ -140,7 +140,7 @@ class TestProperties:
 
 
 def test_the_same_bits_for_any_threads_and_any_position():
-    high, low = np.random.default_rng(4).normal(0, 100, (2, 140_001, 6))
+    high, low = np.random.default_rng(4).normal(0, 100, (2, 270_001, 6))
     with using_threads(1):
         whole = assess(high, low)
     with using_threads(3):
