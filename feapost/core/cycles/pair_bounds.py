@@ -73,7 +73,7 @@ def node_weights(k_sigma: float, k_tau: float, c: Coefficients) -> Weights:
     return alpha * of_q, alpha * of_v, alpha2, turn, flank_q, flank_v
 
 
-@kernel
+@inline
 def bound_invariants(local: Floats, weights: Floats, c: Coefficients, arc: float) -> None:
     """From rows of the largest |q| and v of A, and v and q of M with the residual stress, to two
     more rows: the bounds on Birger and Gough–Pollard. A seventh row is scratch."""

@@ -92,9 +92,10 @@ def _search(
                     for entry in range(len(batch)):
                         lane = np.int64(batch[entry, 0])
                         own, at = used[criterion, entry], criterion * BLOCK + lane
-                        pair, before = np.int64(batch[entry, 1]), chosen[criterion, first + lane]
-                        if (own > worst[at]) | ((own == worst[at]) & (pair < before)):
-                            worst[at], chosen[criterion, first + lane] = own, pair
+                        if own >= worst[at]:
+                            pair = np.int64(batch[entry, 1])
+                            if own > worst[at] or pair < chosen[criterion, first + lane]:
+                                worst[at], chosen[criterion, first + lane] = own, pair
 
 
 def tensors_of(stress: Floats, pairs: Ints) -> tuple[Floats, Floats]:
