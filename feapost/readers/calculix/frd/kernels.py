@@ -2,8 +2,8 @@
 
 Eight characters are checked and converted at once, as one little-endian 64-bit word. Record `i`
 is `text[starts[i]:starts[i + 1]]`. A margin follows the last record, so a word
-that begins within a record ends within `text`. A parser returns the number of the first record
-that it does not accept, or the number of records.
+that begins within a record ends within `text`. A `parse_` function returns the number of the first
+record that it does not accept, or the number of records.
 """
 
 from typing import Any
