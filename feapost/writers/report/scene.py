@@ -1,6 +1,6 @@
 """What the viewer draws: the surface as triangles, lines and points, within a budget of bytes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -108,7 +108,8 @@ def _below_surface(outcome: RunOutcome, layers: list[Layer], spots: Ints, surfac
 
 
 def build_scene(outcome: RunOutcome, layers: list[Layer]) -> Scene:
-    surface, outer = surface_mesh(outcome.mesh)
+    # The sets are not shown, and asking for them parses the whole deck.
+    surface, outer = surface_mesh(replace(outcome.mesh, node_sets={}))
     hot = spot_rows(outcome)
     rows = np.concatenate([outer, _below_surface(outcome, layers, hot, outer)])
     vertex = np.empty(outcome.mesh.node_count, np.int32)
