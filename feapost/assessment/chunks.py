@@ -1,12 +1,13 @@
 """The fields of the whole mesh, computed chunk by chunk."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.assessment.lean import LeanFields
 from feapost.assessment.mesh_assessor import MeshAssessor
 from feapost.assessment.zone_assessor import ZoneAssessor, ZoneResult
@@ -48,7 +49,7 @@ def on_threads(chunk_size: int | None = None) -> Spread:
     return spread
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class AssessedMesh:
     """What the assessment gives to the verdict."""
 

@@ -1,15 +1,14 @@
 """The factors that hold a part of the stress, such as a preload, and let the rest grow."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.assessment.zone_criteria import ZoneCriteria
 from feapost.model.arrays import Fields, Floats
 from feapost.model.strength import Reduction
 
 
-@dataclass(frozen=True)
+@frozen
 class HeldFactors:
     criteria: ZoneCriteria
     residual_stress: float

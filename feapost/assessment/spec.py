@@ -1,7 +1,6 @@
 """What the assessment is asked for."""
 
-from dataclasses import dataclass
-
+from feapost._frozen import frozen
 from feapost.model.method import Method
 from feapost.settings.cases import LoadSpec
 from feapost.settings.part import Part
@@ -9,7 +8,7 @@ from feapost.settings.regions import Region
 from feapost.settings.scope import Scope
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class AssessmentSpec:
     """It can be pickled, and is all that a cluster's worker needs to compute the same fields."""
 

@@ -1,10 +1,10 @@
 """All that is computed for some nodes of one zone, from their stresses."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.assessment.held import HeldFactors
 from feapost.assessment.lean import lean_block, left_out
 from feapost.assessment.spec import AssessmentSpec
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from feapost.assessment.zone_life import ZoneLife
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class ZoneResult:
     """The fields for one of the stresses that some nodes have, in one of their zones, and the steps
     on the way to them. Each list has an entry a duty block."""

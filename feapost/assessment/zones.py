@@ -1,10 +1,10 @@
 """Where on the mesh each material applies, and which nodes the verdict is about."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.selection import Selection, nodes_of_cells
 from feapost.geometry.surface import surface_nodes
 from feapost.loads.assembly import Loads
@@ -20,7 +20,7 @@ from feapost.settings.scope import Scope
 INTERIOR = "the interior"  # the rule of `surface_only`, among the exclusions
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Zone:
     """Nodes with one material and finish. Zones overlap where their cells share nodes."""
 
@@ -55,7 +55,7 @@ class Zone:
         return Reduction(k.k_sigma, k.k_tau, part.residual_stress)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Zoning:
     """The mesh divided by [[region]] and [scope]."""
 

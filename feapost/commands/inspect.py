@@ -1,11 +1,11 @@
 """What a result file holds, for `feapost inspect` and `feapost init`."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.loads.files import Opener, unit_doubts
 from feapost.loads.selectors import describe_set
 from feapost.loads.stress_set import IMPOSSIBLE_STRESS, MODE_SHAPES
@@ -21,7 +21,7 @@ _SPAN = 1 << 16
 _LISTED_NAMES = 40
 
 
-@dataclass(frozen=True)
+@frozen
 class SetSurvey:
     nodes: int = 0
     largest: float = 0.0  # component, in the file's unit

@@ -1,8 +1,8 @@
 """The textbook check of one section from its nominal σ and τ, Gots 3.1 and 3.3."""
 
 import math
-from dataclasses import dataclass
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range
 from feapost.materials.diagrams import equivalent_amplitude
 from feapost.materials.factors import Factors, OwnFactors
@@ -23,7 +23,7 @@ _EQUIVALENT = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Point:
     """The factors, infinite where nothing loads them, and the calculation under its headings."""
 

@@ -4,10 +4,9 @@ A larger G earns a larger credit, so every doubt is settled with G = 0. The esti
 slope at the surface of a least-squares parabola through the amplitudes along the normal.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.tensor import principal_extremes
 from feapost.geometry.boundary import Boundary, cells_of, find_boundary, sides_of
 from feapost.geometry.rays import REACH, Profiles, follow_normals
@@ -28,7 +27,7 @@ _CLEAR_DROP = 0.8  # a rise after a drop to this share is a turn, and no noise
 _MOST_OVER_SECANT = 1.5  # how far the parabola may steepen the first cell's slope
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Gradient:
     """One row a node. G is finite everywhere, and zero wherever either flag is set."""
 

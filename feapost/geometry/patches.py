@@ -1,10 +1,10 @@
 """The few rings of cells round chosen nodes, each as a small mesh of its own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.boundary import cells_of
 from feapost.geometry.surface import select_cells, touching
 from feapost.model.arrays import Ints, taken
@@ -14,7 +14,7 @@ from feapost.model.mesh import Mesh, rows_of
 RINGS = 3
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Patch:
     """Ring 0 is the cells at the centre, and each further ring shares a node with the last.
 

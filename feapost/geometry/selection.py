@@ -1,10 +1,11 @@
 """Parts of a mesh that the user names: by solver set, material, id list, place or nearness."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.nearness import nodes_near
 from feapost.model.arrays import Ints, Mask, mask_of
 from feapost.model.errors import SettingsError, suggest
@@ -13,7 +14,7 @@ from feapost.model.mesh import Mesh
 _FARTHEST = 1e12  # mm
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Selection:
     """Exactly one of the keys, and `distance` with `near`. Lengths are in mm."""
 

@@ -1,11 +1,11 @@
 """The load cycles of a run, on one mesh, ready to be read span by span."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.loads import matching
 from feapost.loads.chosen_sets import ChosenSets
 from feapost.loads.cycles import Cycle, Held, cycles_of, read_case
@@ -33,7 +33,7 @@ from feapost.settings.history import HistorySpec
 from feapost.settings.sources import Source
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class LoadHistory:
     """The events are those of the run's cycles that have one."""
 
@@ -43,7 +43,7 @@ class LoadHistory:
     ]  # that the damage is of, by each field of life that is known
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@frozen(eq=False, kw_only=True)
 class Loads:
     """The stresses stay in the files. `doubts` samples them, so it is found only when asked for."""
 

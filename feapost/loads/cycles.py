@@ -1,11 +1,11 @@
 """Load cycles: which weighted sums of stress sets are their cases."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.loads import harmonic
 from feapost.loads.stress_set import MODE_SHAPES, Stream
 from feapost.model.arrays import Floats
@@ -43,7 +43,7 @@ def read_case(case: Case, nodes: slice, layer: int, held: Held) -> Floats:
     return sum(terms[1:], terms[0])
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@frozen(eq=False, kw_only=True)
 class Event:
     """One pass of a history. Each unit case is scaled to its channel's largest size, so that it is
     a stress that the part sees, and the `loads` lie within ±1."""
@@ -62,7 +62,7 @@ class Event:
     companions: tuple[Path, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Cycle:
     """Every case includes the `preload`. Of a vibration, each case is only what is steady. Of an
     `event`, the cases are the unit cases, without the preload."""

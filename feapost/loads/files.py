@@ -1,10 +1,11 @@
 """Opening the named files once each, with their units settled and their meshes in mm."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import highest, lowest
 from feapost.model.doubts import Doubt
 from feapost.model.errors import InputError
@@ -31,7 +32,7 @@ def open_origin(origin: Origin) -> ResultFile:
     return open_components(dict(zip(origin.components, origin.paths, strict=True)), origin.options)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class OpenFile:
     file: ResultFile
     stress_unit: str

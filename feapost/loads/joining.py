@@ -1,10 +1,11 @@
 """Joining by node id: the one mesh that all cases share, and where each node's rows are."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.loads.files import OpenFile
 from feapost.model.arrays import Ints, let_go, pieces, same, taken
 from feapost.model.errors import InputError
@@ -85,7 +86,7 @@ def placeholder_mesh(node_ids: Ints) -> Mesh:
     return Mesh(ids, np.stack([x, y, 0 * x], axis=1).astype(np.float32))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class RowMap:
     """Node i of the mesh has the rows `order[starts[i]:starts[i + 1]]` of a set, in file order.
 

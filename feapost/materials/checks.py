@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from numbers import Real
 
+from feapost._frozen import frozen
 from feapost.model.errors import SettingsError, suggest
 
 
-@dataclass(frozen=True)
+@frozen
 class Range:
     """The numbers that a key may take: above `low` (or from it, if `closed`) and up to `high`."""
 

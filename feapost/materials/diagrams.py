@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
+from feapost._frozen import frozen
 from feapost.materials.kinds import FKM_RATIOS
 from feapost.materials.values import STEELS, Values
 from feapost.model.errors import SettingsError
@@ -39,7 +39,7 @@ def boundary(curve: MeanCurve, limit: float, psi: float, yield_strength: float) 
     return low / (yield_strength - low)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Side:
     """The normal or the shear half of a material, as one diagram reads it."""
 
@@ -156,7 +156,7 @@ def _oding(side: _Side) -> tuple[float, str]:
     return 1.0, side.rule("Oding, σa² + σa·σm = σ₋₁²")
 
 
-@dataclass(frozen=True)
+@frozen
 class Diagram:
     psi: Callable[[_Side], tuple[float, str]]
     curve: MeanCurve = "linear"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range, check_numbers
 from feapost.materials.material import Material
 from feapost.materials.route import Gradient, Route, assumed_line
@@ -66,7 +67,7 @@ class Factors:
         return tuple(doubt.message for doubt in self.doubts)
 
 
-@dataclass(frozen=True)
+@frozen
 class OwnFactors(Route):
     """`Factors` as a route. Without any, the part is the specimen."""
 

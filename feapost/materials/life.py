@@ -1,8 +1,8 @@
 """The [life] table: the S–N curve, the rule that sums damage, and the design life."""
 
-from dataclasses import dataclass
 from typing import Literal, get_args
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range, check_choices, check_numbers
 from feapost.materials.regimes import Regime
 
@@ -19,7 +19,7 @@ _RANGES = {
 _CHOICES = {"miner": get_args(MinerRule), "regime": get_args(Regime)}
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Life:
     """The curve σ^m·N = σ₋₁d^m·NG passes through the part's fatigue limit at the knee NG."""
 

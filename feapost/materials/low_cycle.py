@@ -1,9 +1,9 @@
 """The [low_cycle] table: deformation and strain–life curves by section 5 of GOST 25.504-82."""
 
 import math
-from dataclasses import dataclass
 from typing import Literal, get_args
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range, check_choices, check_numbers
 from feapost.materials.material import Material
 from feapost.materials.values import Values
@@ -32,7 +32,7 @@ _MANSON = ("coefficient_b", "coefficient_d")
 _COFFIN = ("coefficient_c", "exponent_mu")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class LowCycle:
     """Without `loop_factor` the cyclic curve is the static one doubled, GOST 5.4.3.
 

@@ -1,9 +1,9 @@
 """What every route from the specimen to the part gives: [factors], [gost], [marin], [fkm]."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import ClassVar
 
+from feapost._frozen import frozen
 from feapost.materials.material import Material
 from feapost.materials.steps import Step
 from feapost.model.arrays import Floats
@@ -14,7 +14,7 @@ from feapost.model.strength import Reduction
 Gradient = float | Floats | None
 
 
-@dataclass(frozen=True)
+@frozen
 class SNLaw:
     """The S–N curve where [life] gives none. Its slope is the route's `slope`."""
 

@@ -1,9 +1,9 @@
 """A calculation written out, so that it can be checked by hand."""
 
-from dataclasses import dataclass
+from feapost._frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Step:
     """One line: `name` = `value` `unit`, by `formula`, which cites its source."""
 

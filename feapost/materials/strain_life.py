@@ -1,8 +1,8 @@
 """The [strain_life] table: Ramberg–Osgood and Coffin–Manson–Basquin constants, for histories."""
 
-from dataclasses import dataclass
 from typing import Literal, get_args
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range, check_choices, check_numbers
 from feapost.materials.material import Material
 from feapost.materials.values import Values
@@ -30,7 +30,7 @@ _RANGES = {
 _MOST_MISMATCH = 1.3  # of the stresses that the two curves give for one plastic strain
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class StrainLifeTable:
     """εa = σa/E + (σa/K′)^(1/n′) = σf′/E·(2N)^b + εf′·(2N)^c."""
 

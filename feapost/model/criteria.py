@@ -1,7 +1,8 @@
 """The table of the criteria. A new one is a module in `core/criteria` and an entry here."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
+
+from feapost._frozen import frozen
 
 
 class Term(NamedTuple):
@@ -12,7 +13,7 @@ class Term(NamedTuple):
     unit: str = "MPa"
 
 
-@dataclass(frozen=True)
+@frozen
 class Criterion:
     key: str  # as in `criteria` and in `safety_factor_<key>`
     name: str  # for people

@@ -1,7 +1,6 @@
 """Doubts: evidence that the part may be weaker than computed. An open one stops a gate passing."""
 
-from dataclasses import dataclass
-
+from feapost._frozen import frozen
 from feapost.model.arrays import Ints
 
 # Users accept a doubt by its code, so a code keeps its name and its meaning for good.
@@ -33,7 +32,7 @@ CODES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Doubt:
     """`cause` and `way_out` are whole sentences. A doubt with `node_ids` counts only where one of
     these nodes is in the scope."""

@@ -1,8 +1,8 @@
 """The table of the result fields. Those of one criterion come from the table of the criteria."""
 
-from dataclasses import dataclass
 from typing import Literal, NewType
 
+from feapost._frozen import frozen
 from feapost.model.criteria import CRITERIA
 
 # fmt: off
@@ -33,7 +33,7 @@ Merge = Literal["worse", "governing"]
 Bands = Literal["factor", "decades", "neutral"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Field:
     name: FieldName  # as in the VTU
     meaning: str

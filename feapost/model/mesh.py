@@ -1,11 +1,12 @@
 """The finite-element mesh, laid out as VTK lays it out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import IntEnum
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
 from feapost.model.ids import row_finder
@@ -37,7 +38,7 @@ class Cell(IntEnum):
     WEDGE18 = 32
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Mesh:
     """Nodes, cells and the solver's sets. A point cloud is a mesh without cells.
 

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import Literal, cast
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Fields, Floats
 from feapost.model.criteria import CRITERIA
 from feapost.model.errors import SettingsError, suggest
@@ -22,7 +22,7 @@ OVERLOADS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Method:
     """The `[method]` table."""
 

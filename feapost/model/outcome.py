@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Fields, Floats, Ints
 from feapost.model.mesh import Mesh
 from feapost.model.summary import RunSummary, Summary
@@ -16,7 +17,7 @@ HIGH_CYCLE, STRAIN_LIFE, LACKS_DATA = 0, 1, 2  # the values of the field `low_cy
 SEARCHED = 2.0  # a history's factor on load is followed into strain–life up to this
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class CountedEvent:
     name: str
     repeats: float  # of this event in the duty that the damage is of
@@ -24,7 +25,7 @@ class CountedEvent:
     time: Floats | None  # (t,) in s, where it is known
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Counted:
     """One node's counted history, as it is shown. The arrays have one row a cycle."""
 

@@ -1,19 +1,19 @@
 """A measured record: channels that were sampled at the same instants."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Channel:
     name: str
     values: Floats  # (t,) finite, in `unit`: nothing is converted
     unit: str = ""  # as the file states it
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Record:
     path: Path
     format: str  # for people: "RPC III"

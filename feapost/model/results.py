@@ -1,11 +1,12 @@
 """What a reader returns: a file's mesh and stress sets, in its own units, parsed on demand."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.doubts import Doubt
 from feapost.model.mesh import Mesh, rows_of
@@ -23,7 +24,7 @@ NO_SET = -1
 FOLD_ANGLE = 50  # degrees; our choice: a right-angled bend of two facets turns by 45
 
 
-@dataclass(frozen=True)
+@frozen
 class ReadOptions:
     """What the user says about a file that the file itself leaves open.
 
@@ -37,7 +38,7 @@ class ReadOptions:
     unfinished: bool | None = None  # read a .frd that lacks its end mark
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Records:
     """The rows of one stress set: a node id and a tensor, xx yy zz xy yz xz, in global axes.
 
@@ -83,7 +84,7 @@ class Records:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Conditions:
     """The supports and nodal loads of one step. A node with neither need not be listed."""
 
@@ -101,7 +102,7 @@ class Conditions:
         return found
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class StressSet:
     """One stress field of a file. Users select it by its place in the file, its step or time."""
 
@@ -117,7 +118,7 @@ class StressSet:
     load_conditions: Callable[[], Conditions | None] | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class ResultFile:
     """An opened file. A mesh file has no sets; a table without coordinates has no mesh."""
 

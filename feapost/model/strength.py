@@ -1,14 +1,14 @@
 """The coefficients that the criteria take: a material's strengths and the part's reduction."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats
 
 MeanCurve = Literal["linear", "gerber", "elliptic", "oding"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Strength:
     """A material's values in MPa, complete and checked.
 
@@ -43,7 +43,7 @@ class Strength:
         return self.ultimate_strength if self.brittle else self.yield_strength
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Reduction:
     """What makes the part weaker than the specimen. Each K is one number, or one a node.
 

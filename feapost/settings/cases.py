@@ -1,10 +1,10 @@
 """The `[cases]`, `[loads]` and `[[duty]]` tables: which sums of stress sets make which cycles."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from feapost._frozen import frozen
 from feapost.model import units
 from feapost.model.arrays import COMPONENTS
 from feapost.model.errors import SettingsError, suggest
@@ -25,7 +25,7 @@ _WAYS = (["max", "min"], ["load_ratio", "max"], ["all"], ["all", "load_ratio"], 
 Sum = tuple[tuple[Source, float], ...]  # each source with its weight
 
 
-@dataclass(frozen=True)
+@frozen
 class CycleSpec:
     """One load cycle. An entry of `cases` that is one source may select several sets."""
 
@@ -39,7 +39,7 @@ class CycleSpec:
     event: EventSpec | None = None  # of a history: the cases are its unit loads, or its steps
 
 
-@dataclass(frozen=True)
+@frozen
 class LoadSpec:
     cycles: tuple[CycleSpec, ...]
     mesh: Origin | None

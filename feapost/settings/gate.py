@@ -1,9 +1,10 @@
 """The `[gate]` table: what a run requires, and which doubts it accepts."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import TYPE_CHECKING
 
+from feapost._frozen import frozen
 from feapost.model.doubts import CODES
 from feapost.model.errors import SettingsError, suggest
 
@@ -19,7 +20,7 @@ def check_codes(accepted: Iterable[str]) -> None:
             )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Gate:
     """The `[gate]` table."""
 

@@ -1,10 +1,10 @@
 """The `[history]` table, or several `[[history]]` events: which record drives which unit loads."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from feapost._frozen import frozen
 from feapost.model.errors import SettingsError
 from feapost.model.results import ReadOptions
 from feapost.settings.keys import Table, checked_keys, typed
@@ -26,7 +26,7 @@ MOST_EVENTS = 1000
 _LARGEST = 1e18
 
 
-@dataclass(frozen=True)
+@frozen
 class ChannelSpec:
     """The unit load `load` is multiplied by `scale` × column + `offset`."""
 
@@ -37,7 +37,7 @@ class ChannelSpec:
     negative: str | None = None  # the unit load that stands for a value of −1
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class EventSpec:
     """Without a `record`, the event is the steps of a result, one after another."""
 
@@ -48,7 +48,7 @@ class EventSpec:
     length: float | None  # of one pass, in the user's unit
 
 
-@dataclass(frozen=True)
+@frozen
 class HistorySpec:
     """What all events share."""
 

@@ -1,9 +1,9 @@
 """The `[output]` table."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
+from feapost._frozen import frozen
 from feapost.model.errors import SettingsError, suggest
 from feapost.settings.keys import resolve
 
@@ -17,7 +17,7 @@ _MOST_HOT_SPOTS = 1000
 _SOLVER_SUFFIXES = (".frd", ".inp", ".rst", ".cdb", ".bdf", ".nas", ".toml")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Output:
     vtu: str | None = None  # .vtu, or .vtkhdf
     csv: str | None = None

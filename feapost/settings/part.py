@@ -1,8 +1,8 @@
 """The tables that describe the part: its material, and the route from the specimen to it."""
 
-from dataclasses import dataclass
 from typing import Any
 
+from feapost._frozen import frozen
 from feapost.materials.factors import Factors, OwnFactors
 from feapost.materials.fkm.part import Fkm
 from feapost.materials.gost.part import Gost
@@ -19,7 +19,7 @@ from feapost.settings.keys import Table, build
 from feapost.settings.tables import LIFE_TABLES, PART_TABLES, ROUTES
 
 
-@dataclass(frozen=True)
+@frozen
 class Part:
     """A material, and at most one of the `ROUTES` from the specimen to the part."""
 

@@ -3,10 +3,11 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from feapost._frozen import frozen
 from feapost.materials.catalogue import with_own
 from feapost.materials.material import Material
 from feapost.model.criteria import CRITERIA
@@ -40,7 +41,7 @@ from feapost.settings.tables import LIFE_TABLES, RUN_TABLES, TABLES
 _REPLACES = {"all": ("max", "min"), "max": ("all",), "min": ("load_ratio",), "load_ratio": ("min",)}
 
 
-@dataclass(frozen=True)
+@frozen
 class Settings:
     """All that a run needs. It can be pickled, and every path in it is absolute."""
 

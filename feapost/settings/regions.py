@@ -1,9 +1,9 @@
 """The `[[region]]` tables, and what each inherits from the pipeline."""
 
-from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
+from feapost._frozen import frozen
 from feapost.geometry.selection import Selection
 from feapost.materials.life import Life
 from feapost.materials.material import Material
@@ -16,7 +16,7 @@ _MOST_REGIONS = 1000
 REGION_KEYS = ("name", "min_safety_factor", "residual_stress", *PART_TABLES, *LIFE_TABLES)
 
 
-@dataclass(frozen=True)
+@frozen
 class Region:
     """A `[[region]]`: some nodes with a material or finish, or a required factor, of their own."""
 

@@ -1,8 +1,8 @@
 """The `[scope]` table, and the ways to write a selection of nodes."""
 
 import re
-from dataclasses import dataclass
 
+from feapost._frozen import frozen
 from feapost.geometry.selection import Selection
 from feapost.model.errors import SettingsError
 from feapost.model.instances import NODE_NAME
@@ -49,7 +49,7 @@ def parse_selection(given: object, where: str) -> Selection:
     return build(Selection, given, where)
 
 
-@dataclass(frozen=True)
+@frozen
 class Scope:
     """The `[scope]` table: which nodes the verdict is about."""
 

@@ -1,23 +1,23 @@
 """Where a stress field comes from: `FILE@SELECTOR`, and how to read the file."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
+from feapost._frozen import frozen
 from feapost.model.results import ReadOptions
 from feapost.settings.keys import exists, resolve
 
 
-@dataclass(frozen=True)
+@frozen
 class Origin:
     """A result file, or Mechanical's one file a component, and how to read it."""
 
     paths: tuple[Path, ...]
     components: tuple[str, ...] = ()  # of each path, where there is a file a component
-    options: ReadOptions = ReadOptions()  # noqa: RUF009 (frozen)
+    options: ReadOptions = ReadOptions()
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     """Stress sets as the user names them. A unit given here overrides even the file's own."""
 

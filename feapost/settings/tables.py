@@ -1,8 +1,8 @@
 """The tables of a pipeline file. Checking, merging and the JSON Schema all draw on this list."""
 
-from dataclasses import dataclass
 from typing import Any, Literal
 
+from feapost._frozen import frozen
 from feapost.materials.factors import Factors
 from feapost.materials.fkm.part import Fkm
 from feapost.materials.gost.part import Gost
@@ -20,7 +20,7 @@ from feapost.settings.scope import Scope
 Role = Literal["run", "material", "route", "life", "judging"]
 
 
-@dataclass(frozen=True)
+@frozen
 class PipelineTable:
     role: Role
     keys: Any  # the dataclass whose fields are the keys; None where a module parses them

@@ -1,15 +1,15 @@
 """What the verdict takes from the settings, beside the gate."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
+from feapost._frozen import frozen
 from feapost.model.doubts import Doubt
 from feapost.settings.cases import LoadSpec
 from feapost.settings.keys import Table
 from feapost.settings.output import Output
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Given:
     """What the user gave, as the summary repeats it, and what was found on reading it."""
 

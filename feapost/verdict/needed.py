@@ -6,11 +6,11 @@ level once every bound below that level is counted.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.assessment.chunks import AssessedMesh
 from feapost.geometry.boundary import cells_of
 from feapost.geometry.hot_spots import PROMINENCE, find_hot_spots, local_minima
@@ -52,7 +52,7 @@ def needed_rows(
     return rows
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _State:
     loads: Loads
     gate: Gate

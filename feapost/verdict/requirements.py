@@ -1,7 +1,6 @@
 """What [gate] and the regions require, and of which nodes."""
 
-from dataclasses import dataclass
-
+from feapost._frozen import frozen
 from feapost.assessment.zones import Zoning, outside
 from feapost.model.arrays import Mask
 from feapost.model.fields import FieldName
@@ -18,7 +17,7 @@ _ON_LIFE = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Requirement:
     name: str
     field: FieldName

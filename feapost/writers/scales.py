@@ -1,10 +1,10 @@
 """The fields that can be drawn, and their colour bands. Red is kept for a limit that is not met."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.criteria import CRITERIA
 from feapost.model.fields import HISTORY_LIVES, Field, FieldName, all_fields
@@ -17,7 +17,7 @@ _MET = ("#fdc34b", "#f3ec8a", "#b2dd8b", "#62c2a8", "#4b9fd0", "#5577c0")
 _NEUTRAL = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983")
 
 
-@dataclass(frozen=True)
+@frozen
 class Scale:
     """Bands from the worst to the best. A value on an edge belongs to the better band."""
 
@@ -32,7 +32,7 @@ class Scale:
         return np.searchsorted(edges, self.sign * np.asarray(values, np.float32), side="right")
 
 
-@dataclass(frozen=True)
+@frozen
 class Layer:
     field: FieldName
     title: str

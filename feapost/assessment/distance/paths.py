@@ -1,11 +1,10 @@
 """Paths into the part: which of them hold, and the tensors that they give."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.spatial import KDTree
 
+from feapost._frozen import frozen
 from feapost.geometry.inward.locate import Locator
 from feapost.geometry.inward.shapes import shape_of
 from feapost.geometry.inward.starts import Starts
@@ -40,7 +39,7 @@ def _samples(rule: str) -> tuple[Floats, Floats]:
     return np.append(2 * roots**2, [2.5, 3, 3.5, 4]), np.append(weights * roots, np.zeros(4))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Paths:
     states: Ints
     sizes: Floats  # of the cell that is the coarsest for its depth, along the path

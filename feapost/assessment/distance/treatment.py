@@ -1,10 +1,9 @@
 """The fields of the nodes near the surface, computed again from the tensors of their paths."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.spatial import KDTree
 
+from feapost._frozen import frozen
 from feapost.assessment.distance.lengths import by_node, lengths_of
 from feapost.assessment.distance.nodes import NOISE, fed_by_surface, starts_over
 from feapost.assessment.distance.paths import (
@@ -40,7 +39,7 @@ _NO_CREDIT = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Treatment:
     rule: str
     zone_lengths: list[float | None]

@@ -2,19 +2,20 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
 import click
 
+from feapost._frozen import frozen
 from feapost.cli.common.lists import words_of
 from feapost.materials.diagrams import DIAGRAMS
 from feapost.model.criteria import CRITERIA
 from feapost.settings.pipeline import Settings, load_settings
 
 
-@dataclass(frozen=True)
+@frozen
 class Flag:
     key: str  # table.key
     names: str

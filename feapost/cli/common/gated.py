@@ -2,16 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import click
 
+from feapost._frozen import frozen
 from feapost.commands.old_verdicts import set_aside_after_error
 
 
-@dataclass(frozen=True)
+@frozen
 class Words:
     """A command line that may be invalid, read as far as it goes."""
 

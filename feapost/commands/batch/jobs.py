@@ -5,11 +5,12 @@ import os
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from feapost._frozen import frozen
 from feapost.commands.batch import ledger
 from feapost.commands.batch.ledger import Contents, Entry, Ledger
 from feapost.commands.batch.plan import Task, place
@@ -32,7 +33,7 @@ from feapost.writers.text.ranking import Row, ranked
 Runner = Callable[[Iterable[Request]], Iterator[tuple[Any, Any]]]
 
 
-@dataclass(frozen=True)
+@frozen
 class Options:
     folder: Path
     jobs: int | None = None  # at a time

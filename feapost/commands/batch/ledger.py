@@ -10,12 +10,13 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from pathlib import Path
 
 import msgspec
 
+from feapost._frozen import frozen
 from feapost._version import __version__
 from feapost.commands.batch.plan import Task
 from feapost.loads.files import open_origin
@@ -28,7 +29,7 @@ from feapost.settings.sources import Origin, split_selector
 from feapost.writers.text.ranking import CSV_START, Row
 
 
-@dataclass(frozen=True)
+@frozen
 class Contents:
     """A result file and its companions, as they were at one moment."""
 
@@ -37,7 +38,7 @@ class Contents:
     warnings: list[str]  # they tell of a companion that could not be read
 
 
-@dataclass(frozen=True)
+@frozen
 class Entry:
     fingerprint: str
     outputs: dict[str, tuple[str, str | None]]  # the path and its digest, by the key of [output]

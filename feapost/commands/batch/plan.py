@@ -7,9 +7,10 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
+from feapost._frozen import frozen
 from feapost.commands.batch.variants import combinations, merged, require_result, with_result
 from feapost.commands.old_verdicts import named_verdicts
 from feapost.model.errors import FeapostError, SettingsError
@@ -21,7 +22,7 @@ from feapost.settings.sources import split_selector
 _LONGEST_FOLDER_NAME = 100
 
 
-@dataclass(frozen=True)
+@frozen
 class Task:
     """A job before it is run: its settings, or else why it has none."""
 
@@ -41,7 +42,7 @@ class Task:
         return list(self.settings.outputs.values()) if self.settings else []
 
 
-@dataclass(frozen=True)
+@frozen
 class _File:
     name: str = ""
     path: Path | None = None

@@ -3,13 +3,13 @@
 import dataclasses
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from msgspec import structs
 
+from feapost._frozen import frozen
 from feapost._version import __version__
 from feapost.commands.compare.revisions import contour_places, read_revision
 from feapost.commands.old_verdicts import verdicts_set_aside
@@ -55,7 +55,7 @@ from feapost.writers.text.wording import QUANTITIES
 _MOST_OTHER_PLACES = 10  # that are shown beside the listed hot spots
 
 
-@dataclass(frozen=True)
+@frozen
 class Limits:
     """The most that each may fall, in per cent."""
 

@@ -1,16 +1,15 @@
 """What the steps of a criterion are written from."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.assessment.zone_assessor import ZoneResult
 from feapost.model.arrays import Fields, Floats
 from feapost.model.method import Method
 from feapost.model.strength import Reduction, Strength
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class NodeCycle:
     """One duty block at one node. Every array has the single row of that node."""
 

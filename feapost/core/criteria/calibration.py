@@ -9,11 +9,11 @@ material's, so that K acts on amplitudes only. With K = 1 the sum is the publish
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.tensor import larger
 from feapost.model.arrays import Fields, Floats
 from feapost.model.errors import InputError
@@ -40,7 +40,7 @@ def kernel_cases(cases: Floats, title: str) -> Floats:
     return cases
 
 
-@dataclass(frozen=True)
+@frozen
 class Form:
     """One criterion's names, range of σ₋₁/τ₋₁, and fit."""
 

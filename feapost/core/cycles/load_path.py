@@ -7,10 +7,10 @@ small amplitude on a large preload.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.intrinsics import on_stack, pick, raised
 from feapost.core.algebra.tensor import Tensor, combine, mises_squared, principal_extremes, trace
 from feapost.core.criteria.birger import ROOT3
@@ -141,7 +141,7 @@ def _principal_extremes(cases: Floats, count: int, out: Ints) -> None:
                 bottom, out[node, 1] = third, case
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class LoadPath:
     stress: Floats  # (cases, n, 6), float64
     terms: Floats

@@ -4,10 +4,11 @@ The residual stress is always held here, since the criteria add it as a constant
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.crossing import first_crossing
 from feapost.core.criteria.protocol import path_criterion
 from feapost.core.cycles.assess import assess_cycle, reduction_of
@@ -33,7 +34,7 @@ def _grow(held: Floats, rest: Floats, factor: Floats, nodes: Ints, out: Floats) 
             out[target + np.uint64(k)] = held[at] + factor[i] * rest[at]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Split:
     """A cycle as the part that is held, (n, 6), and the rest of each case, (c, n, 6)."""
 

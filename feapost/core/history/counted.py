@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.tensor import (
     combine,
 )
@@ -37,7 +38,7 @@ _BATCH = 1 << 16  # cycles
 _ROWS = {"birger": block.BIRGER, "gough_pollard": block.GOUGH_POLLARD}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Batch:
     """Signals, each with its node, weights and cosine, and with the cycles `ends` bound.
     Its cycles' arrays are overwritten by the next batch."""

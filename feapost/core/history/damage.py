@@ -1,11 +1,12 @@
 """Damage, the true peak and the factor on load of many nodes under one history."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.crossing import first_crossing
 from feapost.core.cycles.assess import reduction_of
 from feapost.core.cycles.overload import Split
@@ -31,7 +32,7 @@ PEAK, SIGN_FLIP, CYCLES = Named("peak_stress"), Named("sign_flip"), Named("count
 _LARGEST_STRESS = 1e9  # MPa
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Rating:
     """What turns a cycle into damage. `slope` is m of the S–N curve: one number, or one a node."""
 

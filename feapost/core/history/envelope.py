@@ -8,12 +8,12 @@ has at most the largest of their norms times that margin. The groups' norms add.
 """
 
 import threading
-from dataclasses import dataclass
 from itertools import product
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.history.events import History
 from feapost.core.history.rainflow import count
 from feapost.model.arrays import Floats
@@ -25,7 +25,7 @@ _STEPS = 6  # along the edge of the cube whose faces carry the directions
 _FLAT = 1e-12  # of the largest variance: an axis that is not scaled up further
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Norm:
     """An upper bound on (Σ count·x^m)^(1/m) over the cycles, for m ≥ 1; on the largest x at ∞."""
 
@@ -36,14 +36,14 @@ class Norm:
         return np.exp(np.interp(1 / slope, 1 / _SLOPES[::-1], logs[::-1]))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Group:
     mix: Floats  # (k, axes): the channels are `centre` + Σ over the groups of mix @ axes
     amplitude: Norm  # of the cycles of any unit mix of these axes
     mean: Norm  # of the distance from `centre`, in these axes, of the means of any signal's cycles
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Envelope:
     centre: Floats  # (k,)
     groups: tuple[Group, ...]

@@ -1,25 +1,25 @@
 """A load history: all that is independent of the nodes, prepared once."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.history.rainflow import Cycles, Residue, Schedule, count, doubles, schedule
 from feapost.model.arrays import Floats, Ints
 
 Counting = Literal["critical_plane", "signed_mises", "abs_max_principal"]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Event:
     loads: Floats  # (channels, samples), finite: the factor on each unit case
     repeats: float = 1.0  # in the design life; above 0
     name: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class History:
     """Samples are numbered through all events. With several events one more sample follows, the
     unloaded state, which the duty passes once."""

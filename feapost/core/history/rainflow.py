@@ -5,11 +5,11 @@ function of a signal has the same cycles.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.intrinsics import address
 from feapost.core.algebra.marks import RUN, above, leading, pack, trailing_zeros
 from feapost.model.arrays import Floats, Ints
@@ -42,7 +42,7 @@ class Found(NamedTuple):
         return cls(np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Cycles:
     """Rainflow cycles, one entry each. `start` and `end` are the samples of a cycle's two ends."""
 

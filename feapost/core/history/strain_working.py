@@ -1,10 +1,10 @@
 """The working of a node whose damage is by strain–life."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.history.damage import Nodes, Rating
 from feapost.core.history.events import History
 from feapost.core.history.working import NodeWorking, channel_shares
@@ -14,7 +14,7 @@ from feapost.core.life.notch import Loops
 from feapost.model.arrays import Floats, Ints
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class StrainWorking(NodeWorking):
     """The cycles are those of the larger damage: the `loops`, or else the S–N `floor`.
     Loops have no `utilisation`."""

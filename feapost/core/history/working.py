@@ -1,9 +1,8 @@
 """One node's counted signal and cycles, for `explain`, the report and strain–life."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.history import signals
 from feapost.core.history.counted import Batch, batches
 from feapost.core.history.damage import Nodes, Rating
@@ -13,7 +12,7 @@ from feapost.core.history.rainflow import Found, count
 from feapost.model.arrays import Floats, Ints, mises, mises_coordinates
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class NodeWorking:
     """The most damaging signal of a node, in MPa without K, and one entry for each of its cycles.
     Samples are those of `History.loads`. Damage is by the S–N curve, also at a low-cycle node."""

@@ -4,10 +4,11 @@ Call these under `np.errstate(all="ignore")`, as `miner` explains.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.life.hysteresis import CyclicCurves
 from feapost.core.life.miner import SNCurve
 from feapost.core.life.strain_life import StrainLife, StrainResult
@@ -20,7 +21,7 @@ _TOLERANCE = 1e-7  # of the factor, relative
 _BESIDE = 1e-9  # a relative step to either side of a jump
 
 
-@dataclass(frozen=True)
+@frozen
 class Loads:
     """What the nodes carry: float64 and finite, with the node as the last axis."""
 
@@ -39,7 +40,7 @@ class Loads:
         return replace(self, **{name: getattr(self, name) * factor for name in scaled})
 
 
-@dataclass(frozen=True)
+@frozen
 class DamageRule:
     """A block is low-cycle if its S–N life is under `bound`, its amplitude above
     `yield_strength`, or its peak above `ultimate_strength`. An unknown strength is infinite."""

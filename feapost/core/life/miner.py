@@ -5,15 +5,14 @@ Stress enters as the utilisation u, the equivalent amplitude over the fatigue li
 on purpose, so call these under `np.errstate(all="ignore")`.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.power_sum import power_sum_root
 from feapost.model.arrays import Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class SNCurve:
     """N = NG·u^−m above the knee. Below it, by `rule`: no damage ("original"), the same slope
     ("elementary"), or the slope 2m − 1 ("haibach"), or `second` times m ("second_slope")."""

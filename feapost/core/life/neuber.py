@@ -1,13 +1,12 @@
 """Neuber's rule, GOST (55), (56), on the static and cyclic curves of GOST (57)–(61)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class Deformation:
     """Linear up to `limit`, then σ̄ = ē^h (power law) or σ̄ = 1 − h + h·ē (bilinear).
 

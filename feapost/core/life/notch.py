@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.life.hysteresis import CyclicCurves, find_origins, follow_path, loop_lives
 from feapost.model.arrays import Floats, Ints
 
@@ -14,7 +14,7 @@ _RUNG = 1.2
 _RUNGS = 50  # to 9000 times the onset, far past fracture at the first loading
 
 
-@dataclass(frozen=True)
+@frozen
 class Counted:
     """An elastic signal in MPa, and its rainflow cycles by the samples at their two ends."""
 
@@ -25,7 +25,7 @@ class Counted:
     starts: Sequence[int] = (0,)  # each event's first sample
 
 
-@dataclass(frozen=True)
+@frozen
 class Loops:
     """One value a cycle."""
 

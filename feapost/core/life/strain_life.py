@@ -1,10 +1,10 @@
 """Cycles to failure from the local strain range, GOST (65)–(67) and 5.6.5."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.core.algebra.power_sum import power_sum_root
 from feapost.core.life.neuber import Deformation
 from feapost.model.arrays import Floats
@@ -22,7 +22,7 @@ class StrainResult(NamedTuple):
     life: Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class StrainLife:
     """With ε the strain range and εp its plastic part, by `equation`:
 

@@ -1,11 +1,11 @@
 """The cells' own shape functions, from their nodes' natural coordinates and their polynomials."""
 
-from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.mesh import Cell
 
@@ -32,7 +32,7 @@ _FAMILIES = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Shape:
     order: int
     simplex: int

@@ -5,12 +5,12 @@ outline, joined at nodes. Either way a joint has an axis, and is judged in the s
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.patches import Patch
 from feapost.geometry.probes import cross
 from feapost.geometry.topology import EDGES, FACES
@@ -35,7 +35,7 @@ class Joint(NamedTuple):
         return Joint(nodes, (other, one), axis, normals[::-1], away[::-1], turn)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Skin:
     """Nodes are rows of the patch's mesh. A side with fewer than four corners repeats its last."""
 

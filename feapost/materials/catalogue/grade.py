@@ -1,9 +1,10 @@
 """A grade, and the built-in ones as they are read from the tables beside this file."""
 
 import csv
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+
+from feapost._frozen import frozen
 
 _STRENGTHS = (
     "ultimate_strength", "yield_strength", "fatigue_limit", "shear_fatigue_limit",
@@ -19,7 +20,7 @@ _ESTIMATES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Grade:
     """A row of a catalogue. `values` holds [material] keys in MPa, and `facts` its other keys."""
 

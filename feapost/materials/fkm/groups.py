@@ -1,12 +1,13 @@
 """The constants of the material groups. docs/fkm.md says where each comes from."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from feapost._frozen import frozen
 
 Treatment = Literal["structural", "fine_grain", "normalised", "tempered"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Heat:
     """KT = 1 − linear·(T − start)/1000 − square·(T/1000)², above `onset` and up to `highest` °C."""
 
@@ -18,7 +19,7 @@ class Heat:
     lowest: float = -40.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Group:
     f_sigma: float  # σW/Rm
     f_tau: float  # τW/σW

@@ -1,11 +1,11 @@
 """The [fkm] table as a route from the specimen to the part."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.materials.fkm import formulas, groups
 from feapost.materials.fkm.groups import GROUPS
 from feapost.materials.fkm.table import FkmTable
@@ -20,7 +20,7 @@ from feapost.model.strength import Reduction
 _THROUGH_HARDENED = 16.0  # mm; the section of a steel's standard values
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Fkm(FkmTable, Route):
     """Each method takes the material that `material` has returned.
 

@@ -3,9 +3,10 @@
 import copy
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Literal, get_args
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range, check_choices, check_numbers
 from feapost.materials.fkm import formulas
 from feapost.materials.fkm.groups import GROUPS, SIZE, Treatment
@@ -33,7 +34,7 @@ _OF_FATIGUE = re.compile(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class FkmTable:
     group: FkmGroup | None = None
     roughness_rz: float | None = None

@@ -1,8 +1,10 @@
 """α and G of the standard notches from their dimensions: GOST (25), Tables 1 and 3."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
+
+from feapost._frozen import frozen
 
 Shape = Literal["groove", "shoulder", "hole"]
 Load = Literal["bending", "tension", "torsion"]
@@ -24,7 +26,7 @@ _TABLE_3 = {
 HOLE_GRADIENT = 2.3  # G·ρ at a hole in a plate under tension, Table 1
 
 
-@dataclass(frozen=True)
+@frozen
 class Notch:
     """A groove or a shoulder fillet, in mm: d and D of a round bar, or h and H of a flat one."""
 

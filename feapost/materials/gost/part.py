@@ -1,11 +1,12 @@
 """The [gost] table: K, the scatter and the S–N curve of a part by GOST 25.504-82."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.materials.gost.limit import Number, PartLimit
 from feapost.materials.gost.table import GostTable
 from feapost.materials.gost.warnings import doubts_of, left_out, outside_range, without_effect
@@ -22,7 +23,7 @@ __all__ = ["Gost", "Step"]
 _CREDITS = ("gradient", "gradient_tau", "notch", "notch_sensitivity", "k_sigma", "press_fit")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Gost(GostTable, Route):
     """Each method's `gradient` is the mesh's G in 1/mm, one number or one a node.
 

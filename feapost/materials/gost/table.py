@@ -1,8 +1,8 @@
 """The keys of the [gost] table, and which of them may go together."""
 
-from dataclasses import dataclass
 from typing import Literal, get_args
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range, check_choices, check_numbers
 from feapost.materials.gost.notch import Notch, Shape
 from feapost.model.errors import SettingsError
@@ -52,7 +52,7 @@ _CHOICES = {
 _ROUTES = ("perimeter", "notch_sensitivity", "k_sigma", "press_fit")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class GostTable:
     """The checked keys. Lengths are in mm; docs/gost.md describes each."""
 

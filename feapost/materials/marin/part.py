@@ -1,11 +1,11 @@
 """The [marin] table: Se = ka·kb·kc·kd·ke·Se′, and Shigley's S–N line."""
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.materials.marin import factors
 from feapost.materials.marin.specimen import strength_fraction
 from feapost.materials.marin.table import MarinTable
@@ -20,7 +20,7 @@ from feapost.model.strength import Reduction
 _LINE = SNLaw(1e6, "estimate: Shigley 6-8", "estimate: Shigley (6-15), 3/lg(f·σu/Se), 3 to 30")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Marin(MarinTable, Route):
     """
     >>> steel = Material(kind="steel", ultimate_strength=690, fatigue_limit=345)

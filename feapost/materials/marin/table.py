@@ -1,8 +1,8 @@
 """The keys of the [marin] table, and their checks."""
 
-from dataclasses import dataclass
 from typing import Literal, get_args
 
+from feapost._frozen import frozen
 from feapost.materials.checks import Range, check_choices, check_numbers
 from feapost.model.errors import SettingsError
 
@@ -27,7 +27,7 @@ _RANGES = {
 _CHOICES = {"finish": get_args(Finish), "loading": ("bending", "axial")}
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class MarinTable:
     """The checked keys. Lengths are in mm; docs/marin.md describes each."""
 

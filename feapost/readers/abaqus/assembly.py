@@ -2,12 +2,13 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
 from feapost.model.instances import LABELS, base_id
@@ -31,7 +32,7 @@ class Instance(NamedTuple):
     cards: list[Card]  # its part's, its own, and the assembly's sets of its nodes and elements
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Assembly:
     """The ids are those of several instances, even where there is only one."""
 

@@ -1,8 +1,8 @@
 """What the name of an Abaqus element type says: its cell, its kind and its integration."""
 
 import re
-from dataclasses import dataclass
 
+from feapost._frozen import frozen
 from feapost.model.mesh import Cell
 
 _SOLIDS = {
@@ -32,7 +32,7 @@ _WITHOUT_STRESS = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class ElementType:
     """Its first `nodes` nodes are those of `cell`, in the order that VTK has too."""
 

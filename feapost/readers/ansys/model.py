@@ -1,13 +1,13 @@
 """From Ansys's node and element lists to a mesh."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.doubts import Doubt
 from feapost.model.ids import ascending, distinct, row_finder
@@ -37,7 +37,7 @@ class Listing(NamedTuple):
     element_sets: Mapping[str, Ints]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Block:
     """The solid, plane or shell elements of one shape and order."""
 

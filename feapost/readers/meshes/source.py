@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.doubts import Doubt
 from feapost.model.errors import FeapostError, InputError
@@ -29,7 +30,7 @@ class Values(NamedTuple):
     rows: Ints | None = None  # None: all of them, in order
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Array:
     name: str
     place: Place
@@ -43,7 +44,7 @@ class Array:
     on_solids: bool = False  # whether the mesh is known to have no other cells
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Step:
     arrays: list[Array]
     step: int | None = None
@@ -53,14 +54,14 @@ class Step:
     own_arrays: Callable[[], list[Array]] | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class RawMesh(Mesh):
     """A mesh that is not checked yet: cells of any VTK type, either way round."""
 
     regions: Ints | None = None  # (m,) groups that no material spans, where none is numbered
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Source:
     format: str
     mesh: Callable[[], RawMesh]

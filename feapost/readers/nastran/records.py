@@ -6,12 +6,12 @@ words, a negative one ends a record, and 0 ends a table, or after a table the fi
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
 
@@ -33,7 +33,7 @@ class Record(NamedTuple):
     size: int  # in words
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     name: str  # such as GEOM1S or OES1X1
     records: tuple[Record, ...]  # from -3 on: without the trailer and the table's own header

@@ -3,10 +3,10 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats
 from feapost.model.errors import InputError, suggest
 
@@ -27,7 +27,7 @@ class Samples(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Group:
     name: str  # of the sheet or group, or ""
     columns: tuple[Column, ...]

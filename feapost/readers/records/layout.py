@@ -1,8 +1,8 @@
 """Where a text record's numbers begin, what divides them, and what its columns are called."""
 
 import re
-from dataclasses import dataclass
 
+from feapost._frozen import frozen
 from feapost.model.errors import InputError
 from feapost.readers.records.clock import CLOCK, SECONDS_PER, is_time
 from feapost.readers.records.groups import Column, folded
@@ -19,7 +19,7 @@ _UNIT = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     source: Source
     first: int  # the line of the first sample

@@ -8,7 +8,6 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.doubts import CODES, Doubt
 from feapost.model.errors import InputError
@@ -110,7 +110,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
     )
 
 
-@dataclass(frozen=True)
+@frozen
 class _Store:
     """A file as it was when it was opened."""
 
@@ -151,7 +151,7 @@ class _Store:
         return _Dataset(self, name, dataset.shape, dataset.dtype, size, places, sums)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Dataset:
     store: _Store
     name: str

@@ -1,8 +1,9 @@
 """Find a table's header among the lines above the data, and what each column holds."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from feapost._frozen import frozen
 from feapost.model.errors import InputError
 from feapost.model.results import ReadOptions
 from feapost.readers import names
@@ -14,7 +15,7 @@ MAX_HEADER_LINE = 200
 _MAX_HEADER_BYTE = 1 << 15  # so that a file of long lines is refused quickly
 
 
-@dataclass(frozen=True)
+@frozen
 class Header:
     source: Source
     line: int  # -1 where `component_order` stands in for a header

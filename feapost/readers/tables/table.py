@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
 from feapost.model.mesh import Mesh
@@ -23,7 +24,7 @@ _SUMMARY = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Table:
     """The wanted columns of a table. A column of labels holds a code for each text."""
 

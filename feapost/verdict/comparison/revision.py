@@ -1,9 +1,8 @@
 """Two results side by side: their worst values, their hot spots, and the difference field."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.mapping import carry
 from feapost.model.arrays import Fields, Floats, Mask
 from feapost.model.fields import FieldName, Named
@@ -29,14 +28,14 @@ _CARRIED: dict[FieldName, bool] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Spot:
     node: int
     safety_factor: float
     position: list[float] | None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Revision:
     """One side of a comparison. From a summary alone it has no mesh and no fields."""
 

@@ -1,9 +1,8 @@
 """Every place at which a revision has become weaker, whether it is a listed hot spot or not."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.mesh import Mesh, rows_of
 from feapost.model.numbers import exact
@@ -18,7 +17,7 @@ _MOST_PLACES = 100
 _NEAR_NODES = 20  # a peak that a coarse mesh has missed is among so many nearest nodes
 
 
-@dataclass(frozen=True)
+@frozen
 class Tolerance:
     """How far a factor may fall."""
 

@@ -7,8 +7,9 @@ Here p keeps its sign.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from feapost._frozen import frozen
 from feapost.model.summary.convergence import Trend
 
 LEAST_RATIO = 1.25  # of two sizes; nearer meshes differ mostly by noise
@@ -23,7 +24,7 @@ _FLAT = 0.02  # below it, the differences are noise and have no order
 _HIGHEST_ORDER = 20.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Extrapolation:
     status: Trend
     used: list[int]  # places in the series, the finest first

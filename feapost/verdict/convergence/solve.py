@@ -1,10 +1,10 @@
 """One mesh of a study: its hot spots, its peak near a point, and its element size there."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.mapping import carry
 from feapost.geometry.topology import FACES
 from feapost.model.arrays import Floats, Ints, Mask
@@ -15,7 +15,7 @@ from feapost.verdict.comparison.revision import Revision
 _LEAST_FACTOR = 1e-6  # keeps 1/n finite
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Solve:
     name: str
     mesh: Mesh

@@ -1,8 +1,9 @@
 """Each hot spot followed from mesh to mesh."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from feapost._frozen import frozen
 from feapost.model.numbers import exact
 from feapost.model.summary.convergence import MeshResult, SpotTrend
 from feapost.verdict.comparison.revision import paired_spots
@@ -14,7 +15,7 @@ from feapost.verdict.convergence.richardson import (
 from feapost.verdict.convergence.solve import Solve, formal_order
 
 
-@dataclass(frozen=True)
+@frozen
 class Sample:
     """A hot spot on one mesh."""
 

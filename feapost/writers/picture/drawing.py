@@ -4,7 +4,6 @@ import pickle
 import re
 import sys
 import textwrap
-from dataclasses import dataclass
 from pathlib import Path
 
 import matplotlib
@@ -20,6 +19,7 @@ from vtkmodules.vtkRenderingCore import (
     vtkTextRenderer,
 )
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats
 from feapost.writers.framing import flat_axis, upward
 from feapost.writers.picture import DRAWING, surfaces
@@ -34,7 +34,7 @@ _LABEL_OFFSET = (0.3, 0.24)  # from its spot, in halves of the panel's height
 _FONT = str(Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf"))  # VTK's has no σ or Ж
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Model:
     """What is drawn of the mesh, and from where."""
 

@@ -1,9 +1,10 @@
 """What a picture shows: a field with its scale, a spot to aim at, labels and a caption."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats
 from feapost.model.errors import InputError, SettingsError, suggest
 from feapost.model.fields import Named
@@ -27,7 +28,7 @@ _CHANGE_SCALE = Scale(
 _PLAIN = ("#443983", "#31688e", "#21918c", "#35b779", "#90d743", "#fde725")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Scene:
     mesh: Mesh
     values: Floats  # (n,): NaN where a node is not assessed

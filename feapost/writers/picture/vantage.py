@@ -1,11 +1,11 @@
 """From where a spot is seen, and which other places are in view from there."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyvista as pv
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats
 from feapost.writers.framing import broadside, flat_axis
 from feapost.writers.picture import surfaces
@@ -14,7 +14,7 @@ FEW_POINTS = 100  # a model of no more has no close-up, and a cloud is not cut
 _CLOSE_POINTS = 400  # the close-up reaches this many nodes of the surface
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Vantage:
     toward: Floats  # the viewer
     seen: list[bool]  # of each place

@@ -1,11 +1,11 @@
 """The Haigh diagram and the Gough–Pollard ellipse of each material, with its nodes on them."""
 
 import math
-from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Fields, Floats, Mask
 from feapost.model.fields import FieldName, factor_of
 from feapost.model.outcome import RunOutcome
@@ -20,7 +20,7 @@ _MARKED_SPOTS = 10
 _CURVES = {"linear": "", "gerber": "Gerber ", "elliptic": "elliptic ", "oding": "Oding "}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Zone:
     """The assessed nodes that one material governs."""
 

@@ -1,9 +1,10 @@
 """What the viewer draws: the surface as triangles, lines and points, within a budget of bytes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.surface import surface_mesh
 from feapost.model.arrays import Floats, Ints
 from feapost.model.mesh import Cell, Mesh
@@ -36,7 +37,7 @@ _OUTLINES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Scene:
     """Each vertex is a node of the mesh. It may stand for several, with the worst of each field."""
 

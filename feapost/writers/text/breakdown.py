@@ -4,10 +4,10 @@ The classes are for showing only: the damage is summed cycle by cycle.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.outcome import Counted
 
@@ -50,7 +50,7 @@ def _classes(values: Floats, low: float, least_span: float, most: int) -> tuple[
     return edges, (np.searchsorted(edges, values, side="right") - 1).clip(0, len(edges) - 2)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Matrix:
     ranges: Floats  # (r + 1,) edges in MPa
     means: Floats  # (m + 1,)

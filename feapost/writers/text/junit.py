@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 from xml.etree import ElementTree
 
+from feapost._frozen import frozen
 from feapost.model.summary import RunSummary, Summary, known
 from feapost.writers.text import mesh_wording, wording
 from feapost.writers.text.terminal import comparison_lines, run_lines
 
 
-@dataclass(frozen=True)
+@frozen
 class Case:
     name: str
     result: Literal["passed", "failure", "error", "skipped"]

@@ -4,8 +4,9 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from feapost._frozen import frozen
 from feapost.model.criteria import CRITERIA
 from feapost.model.instances import node_name
 from feapost.model.summary import RunSummary
@@ -21,7 +22,7 @@ _CSV_COLUMNS = (
 CSV_START = '"rank","job","verdict",'
 
 
-@dataclass(frozen=True)
+@frozen
 class Row:
     """How one job ended."""
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Ints
 from feapost.model.errors import InputError
 from feapost.readers.abaqus.fil.model import Model
@@ -24,7 +25,7 @@ class Step:
     writes: bool = False  # whether it has an *EL FILE of its own
 
 
-@dataclass(frozen=True)
+@frozen
 class Deck:
     """Empty if there is none. What an unfitting one shows counts, but not its silence."""
 

@@ -2,11 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.errors import InputError
 from feapost.readers.abaqus.fil.words import REAL, Words
 
@@ -26,7 +27,7 @@ _STRESS = re.compile(rb"\*I (?:1\d|2\d\d)I 211D")
 _END = re.compile(rb"I 42001\s*\Z")
 
 
-@dataclass(frozen=True)
+@frozen
 class Frame:
     """The records start:stop of the text: an increment, or one mode of it."""
 

@@ -1,9 +1,8 @@
 """The mesh and the sets at the head of a results file."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Ints, Mask
 from feapost.model.errors import InputError
 from feapost.model.mesh import Mesh, rows_of
@@ -14,7 +13,7 @@ _ELEMENT, _NODE, _SUBSTRUCTURE, _LABEL = 1900, 1901, 1910, 1940
 _NODE_SET, _ELEMENT_SET = 1931, 1933  # the key after each continues it
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Model:
     mesh: Mesh
     cell_ids: Ints

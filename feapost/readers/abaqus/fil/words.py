@@ -1,11 +1,11 @@
 """The records of an ASCII results file: `*`, then a count, a key and values, in 80-column lines."""
 
 import codecs
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
 from feapost.runtime.jit import inline, kernel
@@ -120,7 +120,7 @@ def _scan(text: Ints, at: int, stop: int, values: Floats, kinds: Ints, starts: I
     return words, records, at  # type: ignore[return-value]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Words:
     """A stretch of records. Record `r` has `sizes[r]` attributes, from the word `firsts[r]`."""
 

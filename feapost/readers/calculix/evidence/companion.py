@@ -6,13 +6,14 @@ Only its keyword lines and the short data of materials and steps are read.
 import contextlib
 import os
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.errors import InputError
 from feapost.model.mesh import Cell
 from feapost.readers.calculix.frd.index import Index
@@ -35,7 +36,7 @@ _OTHER_DECKS = 8  # the most decks of other names that are tried
 _SAMPLE = 64  # nodes
 
 
-@dataclass(frozen=True)
+@frozen
 class Deck:
     paths: list[Path]
     cards: list[Card]

@@ -5,11 +5,11 @@ records stand at sample places on the way there; otherwise the block is scanned.
 """
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Ints
 from feapost.readers.calculix.frd.layout import LAST_TYPE, NODE_COUNT
 from feapost.readers.calculix.frd.pieces import (
@@ -32,7 +32,7 @@ _HEADER = re.compile(rb"    (?:1[CPU]|[23]C)|  100C| 9999(?:\s|\Z)")
 _HEADER_WORDS = np.frombuffer(b"    " + b"  10" + b" 999", "<i4")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Block:
     """Records that fill start:stop of the file, each `stride` bytes long or else in `pieces`."""
 

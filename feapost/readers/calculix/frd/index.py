@@ -5,6 +5,7 @@ import math
 import re
 from dataclasses import dataclass, field
 
+from feapost._frozen import frozen
 from feapost.model.errors import InputError
 from feapost.readers.calculix.frd.blocks import (
     FLOAT32,
@@ -20,7 +21,7 @@ _PADDING = b" \t\r\n\x1a"
 _TAIL_BYTES = 1 << 16
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Field:
     """One block of nodal results."""
 

@@ -1,12 +1,13 @@
 """The deck's sets on the result's mesh, parsed and checked against it when first asked for."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.geometry.boundary import cells_of
 from feapost.geometry.surface import select_cells
 from feapost.model.arrays import Floats, Ints, Mask
@@ -43,7 +44,7 @@ class LazySets(Mapping[str, Ints]):
         return len(self._names)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Match:
     """The deck's mesh, and where its nodes and cells are in the result; −1 where they are not."""
 

@@ -5,12 +5,13 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from feapost._frozen import frozen
 from feapost.model.errors import InputError
 from feapost.readers import require_file
 from feapost.readers.decoding import read_utf8
@@ -139,7 +140,7 @@ class Data(NamedTuple):
         return self.file.error(self.start, cause, line)
 
 
-@dataclass(frozen=True)
+@frozen
 class Card:
     """A keyword and its parameters, both in upper case and without blanks, as CalculiX has them."""
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.mesh import Cell
 from feapost.readers.nastran.bulk.systems import Definition
@@ -46,7 +47,7 @@ class Property(NamedTuple):
     thickness: float = 0.0  # of a PSHELL; 0 if its elements give it
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Elements:
     """The elements of one card, by rising number."""
 

@@ -1,11 +1,11 @@
 """A Nastran model: grids in the basic system, solids and shells, properties and materials."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.doubts import Doubt
 from feapost.model.errors import InputError
@@ -20,7 +20,7 @@ __all__ = ["Elements", "Model", "build_model"]
 _WAY_OUT = "Use the complete model that was solved."
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Model:
     path: Path
     node_ids: Ints  # (n,) int64, rising

@@ -1,17 +1,17 @@
 """Nastran's coordinate systems, and the place of each grid in the basic one."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Floats, Ints
 from feapost.model.errors import InputError
 from feapost.model.mesh import rows_of
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class System:
     kind: str  # "R", "C" (r, θ, z) or "S" (r, θ from z, φ), with angles in degrees
     origin: Floats  # (3,), in the basic system

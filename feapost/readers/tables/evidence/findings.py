@@ -1,11 +1,12 @@
 """What reading a file has turned up beside its numbers."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from feapost._frozen import frozen
 from feapost.model.doubts import Doubt
 
 
-@dataclass(frozen=True)
+@frozen
 class Findings:
     """Notes, which change no verdict, and doubts. Each is kept once."""
 

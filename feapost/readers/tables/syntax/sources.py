@@ -1,13 +1,13 @@
 """A file as lines of UTF-8: one source for a text file, one a sheet for a workbook."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from feapost._frozen import frozen
 from feapost.model.arrays import Ints
 from feapost.model.errors import InputError, SettingsError
 from feapost.model.results import ReadOptions
@@ -30,7 +30,7 @@ class Remark(NamedTuple):
     prose: bool = False  # whether it stands apart from any table of numbers
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Source:
     """Text whose lines are numbered from 0 here, and from 1 in messages."""
 
