@@ -56,6 +56,7 @@ class Records:
     doubts: tuple[Doubt, ...] = ()
     # The order of the file's columns, where neither the file nor the user has named it.
     assumed_order: tuple[str, ...] = ()
+    spooled: bool = False  # streamed from feapost's own temporary copy, at next to no cost
 
     @classmethod
     def of(
@@ -80,6 +81,7 @@ class Records:
             node_ids=node_ids,
             read=lambda a, b: stress[a:b],
             streamed=False,
+            spooled=False,
             materials=materials,
         )
 

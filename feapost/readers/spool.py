@@ -48,7 +48,9 @@ def kept(records: Records, path: Path) -> Records:
             ) from None
         doubts = tuple(replace(d, node_ids=_shared(d.node_ids)) for d in records.doubts)
         read, materials = partial(spool.read, path, start, count), _shared(records.materials)
-        return replace(records, read=read, streamed=True, materials=materials, doubts=doubts)
+        return replace(
+            records, read=read, streamed=True, spooled=True, materials=materials, doubts=doubts
+        )
 
 
 def _shared(numbers: Ints | None) -> Ints | None:

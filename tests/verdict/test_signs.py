@@ -146,6 +146,26 @@ def test_a_shell_in_its_own_axes_has_stress_along_its_normal():
     assert codes(write_vtu("local.vtu", mesh, hoop(100, 0 * angle))) == ["local_axes"]
 
 
+@pytest.mark.parametrize("held", [0, 2])
+def test_a_large_models_sets_are_examined_alike_wherever_they_wait(monkeypatch, held):
+    """Only the weaker of the two sets is in the wrong axes."""
+    monkeypatch.setattr("feapost.verdict.doubts.signs._LARGE", 0)
+    monkeypatch.setattr("feapost.readers.spool._MOST_BYTES", 0)
+    monkeypatch.setattr("feapost.readers.spool._LEAST_SETS", held and 1 << 30)
+    mesh, angle = ring(lambda a, k: (20 * np.cos(a), 20 * np.sin(a), 5 * k))
+    write_vtu("1.vtu", mesh, hoop(300, angle))
+    write_vtu("2.vtu", mesh, hoop(100, 0 * angle))
+    steps = "".join(f'<DataSet timestep="{n}" file="{n}.vtu"/>' for n in (1, 2))
+    series = f'<VTKFile type="Collection"><Collection>{steps}</Collection></VTKFile>'
+    Path("part.pvd").write_text(series)
+    settings = load_settings(None, {"cases": {"all": ["part.pvd"]}}, "steel-45")
+    loads = assemble_loads(settings.loading)
+    assert [stream.records.streamed for stream in loads.streams] == [not held] * 2
+    (doubt,) = signs_in_the_data(loads, settings.loading, np.ones(mesh.node_count))
+    assert doubt.code == "local_axes"
+    assert doubt.cause.startswith("part.pvd@2")
+
+
 def test_cylindrical_axes_on_a_solid():
     mesh, stress = mesh_and_stress(solve("tube", solves.tube()))
     angle = np.arctan2(mesh.points[:, 1], mesh.points[:, 0])

@@ -43,7 +43,7 @@ def signs_in_the_data(loads: Loads, loading: LoadSpec, factor: Floats) -> list[D
     probes = surface_probes(loads.mesh, np.union1d(weak, spread))
     doubts: list[Doubt] = []
     for streams in _spaced(list(files.values()), _MOST_FILES):
-        sparing = large and streams[0].records.streamed
+        sparing = large and streams[0].records.streamed and not streams[0].records.spooled
         streams, own = _spaced(streams, _SETS_OF_A_FILE), probes
         if sparing:
             streams = [max(streams, key=lambda stream: np.abs(_read(stream, weak[:1])).max())]
