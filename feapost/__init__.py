@@ -38,7 +38,7 @@ __all__ = [
     "run",
 ]
 
-# Imported on first use, so that `import feapost` and `feapost --help` load neither NumPy nor numba.
+# Imported on first use, so that `import feapost` and `feapost --help` do not load NumPy.
 _HOMES = {
     "materials.factors": ("Factors",),
     "materials.material": ("Material",),

@@ -99,8 +99,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
     # No command multiplies large matrices, and OpenBLAS's idle threads spin on our cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing numba makes many objects and no garbage. Collecting among them, on the way and
-    # again at exit, would take a quarter of a short run.
+    # Importing makes many objects and no garbage, so spare collecting among them, also at exit.
     gc.set_threshold(200_000)
     try:
         cli(prog_name="feapost")

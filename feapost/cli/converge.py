@@ -39,7 +39,7 @@ def command(
     FILES are contours of `feapost run` (.vtu, .vtkhdf), in any order. It takes three to prove
     convergence, each with elements at the hot spot about half as large as the last.
     """
-    from feapost.commands.converge import converge  # loads numba, which --help must not
+    from feapost.commands.converge import converge  # slow to import, which --help must not be
 
     named = {"plot": plot, "summary": summary}
     codes = words_of(accept)

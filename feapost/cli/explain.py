@@ -30,7 +30,7 @@ def command(
 
     The inputs and flags are those of `feapost run`.
     """
-    from feapost.commands.explain.node import explain  # loads numba, which --help must not
+    from feapost.commands.explain.node import explain  # slow to import, which --help must not be
 
     wanted: int | str | None = node
     if node is not None and not re.fullmatch(NODE_NAME, node):

@@ -62,8 +62,8 @@ def test_a_stress_that_nothing_limits_does_not_pass(toml):
     assert "static strength" in str(run("--sigma -900 -900 --require 1 -m", path).exception)
 
 
-def test_does_not_load_numba():
-    code = "import sys, feapost.cli.point; sys.exit('numba' in sys.modules)"
+def test_does_not_load_the_kernels():
+    code = "import sys, feapost.cli.point; sys.exit('feapost.runtime.jit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -222,12 +222,12 @@ def test_flags_override_the_pipeline_and_its_paths_count_from_its_folder(bar):
     assert summary_at("here.json")["min_safety_factor"] == pytest.approx(250 / 150)
 
 
-def test_help_loads_neither_numba_nor_vtk():
+def test_help_loads_neither_llvm_nor_vtk():
     code = (
         "import sys; from feapost.cli import cli\n"
         "for words in [[], *([name] for name in cli.list_commands(None))]:\n"
         "    cli.main([*words, '--help'], standalone_mode=False)\n"
-        "    heavy = {'numba', 'vtkmodules', 'pyvista'} & set(sys.modules)\n"
+        "    heavy = {'llvmlite', 'vtkmodules', 'pyvista'} & set(sys.modules)\n"
         "    assert not heavy, (words, heavy)\n"
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
@@ -257,3 +257,13 @@ def test_an_unassessed_shear_counts_by_its_von_mises_stress(bar):
     high[-1] = [0, 0, 0, 140, 0, 0]
     write_frd("part.frd", strip(4), high, (np.arange(1, 20), -bar[:-1]))
     assert "up to 242.5 MPa" in command(*RUN, "part.frd", "--require", 1.5, status=1).stdout
+
+
+def test_a_small_run_loads_no_heavy_library(bar):
+    code = (
+        "import sys; from feapost.cli import cli\n"
+        "cli('run bar.frd -m steel.toml -o bar.vtu'.split(), standalone_mode=False)\n"
+        "print({'numba', 'scipy', 'h5py', 'vtkmodules', 'numpy.ma'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.endswith("\nset()\n"), done

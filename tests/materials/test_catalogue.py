@@ -68,6 +68,6 @@ def test_search_by_part_of_a_name_or_by_kind():
     assert names("titanium") == []
 
 
-def test_materials_do_not_load_numba():
-    code = "import sys, feapost.materials.gost.part; sys.exit('numba' in sys.modules)"
+def test_materials_do_not_load_the_kernels():
+    code = "import sys, feapost.materials.gost.part; sys.exit('feapost.runtime.jit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

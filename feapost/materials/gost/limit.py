@@ -1,7 +1,6 @@
 """The part's fatigue limit by GOST 25.504-82, sections 1–3, for one gradient or an array."""
 
 import math
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -250,6 +249,8 @@ class PartLimit:
         probability = self._table.failure_probability
         if probability == 0.5:
             return 1.0
+        from statistics import NormalDist  # slow to import
+
         z = NormalDist().inv_cdf(probability)
         factor = 1 + self._note("zP", f"normal quantile of {probability:g}", z) * self.variation
         if np.any(factor <= 0):

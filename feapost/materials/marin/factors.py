@@ -1,7 +1,6 @@
 """Marin's factors, each as a step. None is above 1: the specimen is the best that a part can be."""
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 
@@ -127,6 +126,8 @@ def temperature(table: MarinTable, material: Material) -> Step:
 def reliability(table: MarinTable) -> Step:
     if table.reliability is None:
         return Step("ke", "1: the median part, with 50 % reliability", 1.0)
+    from statistics import NormalDist  # slow to import
+
     z = NormalDist().inv_cdf(table.reliability / 100)
     formula = f"{table.reliability:g} %, Shigley (6-29): 1 − 0.08·{z:.4g}"
     return Step("ke", formula, 1 - 0.08 * z)

@@ -50,7 +50,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
 
     @cache
     def reader() -> Callable[[Solution, bool], Records]:
-        # Imported here because listing the sets needs no numba.
+        # Imported here because listing the sets needs no kernels.
         from feapost.readers.nastran.stress import StressReader
 
         return StressReader(op2, model, solutions, run).read

@@ -70,7 +70,7 @@ def _counted(after: Revision) -> Floats:
 
 
 def _minima(mesh: Mesh, values: Floats, below: float = np.inf) -> Ints:
-    from feapost.geometry.hot_spots import find_hot_spots  # loads numba
+    from feapost.geometry.hot_spots import find_hot_spots
 
     if not np.any(values < below):
         return np.empty(0, np.int64)
