@@ -8,6 +8,7 @@ from feapost.geometry.probes import cell_nodes, face_normals, free_sides, side_k
 from feapost.geometry.topology import FACES
 from feapost.geometry.traction import norm, traction
 from feapost.model.arrays import Floats, Ints, taken
+from feapost.model.ids import distinct
 from feapost.model.mesh import Cell, Mesh
 
 Read = Callable[[Ints], Floats]  # the tensors at rows of any shape
@@ -65,7 +66,7 @@ def blind_walls(mesh: Mesh, factor: Floats, read: Read, most: int) -> Ints:
     if len(walls):
         free = side_keys(free_sides(mesh, FACES, np.unique(walls[:, :, 0])).corners)
         walls = walls[np.isin(side_keys(walls.reshape(-1, 4)), free).reshape(-1, 2).all(axis=1)]
-    return np.unique(walls)
+    return distinct(walls)
 
 
 def averaged_bricks(mesh: Mesh, rows: Ints, read: Read) -> Ints:

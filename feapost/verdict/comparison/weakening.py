@@ -3,6 +3,7 @@
 import numpy as np
 
 from feapost._frozen import frozen
+from feapost.geometry.hot_spots import find_hot_spots
 from feapost.model.arrays import Floats, Ints, Mask
 from feapost.model.mesh import Mesh, rows_of
 from feapost.model.numbers import exact
@@ -70,8 +71,6 @@ def _counted(after: Revision) -> Floats:
 
 
 def _minima(mesh: Mesh, values: Floats, below: float = np.inf) -> Ints:
-    from feapost.geometry.hot_spots import find_hot_spots
-
     if not np.any(values < below):
         return np.empty(0, np.int64)
     return find_hot_spots(mesh, values, mesh.node_count, below)

@@ -13,6 +13,7 @@ from feapost.loads.assembly import Loads
 from feapost.loads.stress_set import Stream
 from feapost.model.arrays import COMPONENTS, Floats, Ints
 from feapost.model.doubts import Doubt
+from feapost.model.ids import distinct
 from feapost.model.mesh import Mesh
 from feapost.runtime.shell import quoted
 from feapost.settings.cases import LoadSpec
@@ -40,7 +41,7 @@ def signs_in_the_data(loads: Loads, loading: LoadSpec, factor: Floats) -> list[D
     weak = _weakest_of_blocks(factor, 128 if large else 512)
     # Steps of the golden ratio fall in step with no grid.
     spread = (np.arange(256 if large else 1024) * 0.6180339887 % 1 * len(factor)).astype(np.int64)
-    probes = surface_probes(loads.mesh, np.union1d(weak, spread))
+    probes = surface_probes(loads.mesh, distinct(np.append(weak, spread)))
     doubts: list[Doubt] = []
     for streams in _spaced(list(files.values()), _MOST_FILES):
         sparing = large and streams[0].records.streamed and not streams[0].records.spooled
