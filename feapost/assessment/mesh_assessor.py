@@ -23,6 +23,7 @@ from feapost.model.strength import Reduction
 
 _TENSORS_IN_A_CHUNK = 1 << 16  # 3 MB a thread, whatever the number of load cases
 _SAMPLES_IN_A_CHUNK = 1 << 26  # of all its nodes, so that the progress bar keeps moving
+_NODES_KEPT = 128  # the verdict asks for the same few again and again, and each reads every set
 _LINES = (Cell.LINE, Cell.LINE3)
 _SMALLEST_PART = 10  # mm; a smaller model is more likely in m or in
 
@@ -78,6 +79,7 @@ class MeshAssessor:
             ZoneAssessor(zone, spec, extras, loads.has_blocks, self.history)
             for zone in zoning.zones
         ]
+        self._kept: dict[tuple[int, bytes | None], list[ZoneResult]] = {}
 
     @property
     def chunk_size(self) -> int:
@@ -214,7 +216,16 @@ class MeshAssessor:
         return fields
 
     def results_at(self, row: int, gradient: Floats | None) -> list[ZoneResult]:
-        """All that one node has, with their working values. `gradient` is the whole mesh's."""
+        """All that one node has, with their working values. `gradient` is the whole mesh's.
+
+        Callers share the results, and must not change them.
+        """
         own = None if gradient is None else gradient[row : row + 1]
-        results = self._results(slice(row, row + 1), own, working=True)
-        return [each for _, each in results if not np.isnan(each.fields["safety_factor"][0])]
+        key = row, None if own is None else own.tobytes()
+        if (found := self._kept.get(key)) is None:
+            results = self._results(slice(row, row + 1), own, working=True)
+            found = [each for _, each in results if not np.isnan(each.fields["safety_factor"][0])]
+            if len(self._kept) >= _NODES_KEPT:
+                self._kept.clear()
+            self._kept[key] = found
+        return found

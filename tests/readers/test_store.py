@@ -1,5 +1,6 @@
 """The HDF5 store, written and read back."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -171,6 +172,35 @@ def test_a_chunk_of_zeros_is_not_an_unloaded_part(tmp_path):
     assert_same(records.read(0, 100), ramp(0, 100))
     with pytest.raises(InputError, match="checksum"):
         records.read(8000, 9000)
+
+
+def test_a_few_rows_hold_no_more_than_themselves(tmp_path):
+    read = open_result(stored(tmp_path, streamed(20_000, ramp))).sets[0].load().read
+    for start, stop in [
+        (5, 6),
+        (5, 6),
+        (255, 257),
+        (8190, 8200),
+        (19_999, 20_000),
+        (1, 19_999),
+    ] * 2:
+        assert_same(rows := read(start, stop), ramp(start, stop))
+        assert rows.base is None
+
+
+@pytest.mark.parametrize("row", [0, 255, 256, 8191, 8192, 19_999])
+def test_damage_after_a_chunk_has_passed_is_found(tmp_path, row):
+    path = stored(tmp_path, streamed(20_000, ramp))
+    read, status = open_result(path).sets[0].load().read, path.stat()
+    assert_same(read(row, row + 1), ramp(row, row + 1))
+    with h5py.File(path) as file:
+        chunk = file["sets/1/stress"].id.get_chunk_info(row // 8192)
+    with path.open("r+b") as file:
+        file.seek(chunk.byte_offset + row % 8192 * 48 + 8)
+        file.write(bytes(40))
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    with pytest.raises(InputError, match="checksum"):
+        read(row, row + 1)
 
 
 def test_foreign_newer_and_replaced_files(tmp_path):

@@ -1,41 +1,30 @@
-"""The HDF5 store that `feapost convert` writes.
-
-h5py only finds the chunks. They are read as plain bytes, because h5py serves one thread at a time.
-No file stays open, so readers can be forked, pickled and run side by side.
-"""
+"""The HDF5 store that `feapost convert` writes."""
 
 import json
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import msgspec
-import numpy as np
 
-from feapost._frozen import frozen
-from feapost.model.arrays import Floats, Ints
+from feapost.model.arrays import Ints
 from feapost.model.doubts import CODES, Doubt
 from feapost.model.errors import InputError
 from feapost.model.mesh import Mesh
 from feapost.model.results import Conditions, ReadOptions, Records, ResultFile, StressSet
 from feapost.readers.instances import checked_instances
 from feapost.readers.meshes.cells import check_mesh
-from feapost.readers.meshes.hdf5 import open_hdf5
-from feapost.readers.meshes.source import reading, text_of
+from feapost.readers.meshes.source import text_of
 from feapost.readers.store import layout
+from feapost.readers.store.datasets import Store
 from feapost.readers.store.upgrade import upgraded
 from feapost.runtime.spill import spilled
-from feapost.runtime.threads import parallel
-
-_CHUNKS_A_SPAN = 8
 
 
 def open_file(path: Path, options: ReadOptions) -> ResultFile:
     """Open a store. Only its table of contents is read now."""
-    store = _Store.at(path)
+    store = Store.at(path)
     with store.hdf5() as file:
         contents = _contents(store, file)
 
@@ -110,79 +99,7 @@ def open_file(path: Path, options: ReadOptions) -> ResultFile:
     )
 
 
-@frozen
-class _Store:
-    """A file as it was when it was opened."""
-
-    path: Path
-    size: int
-    modified: int
-
-    @classmethod
-    def at(cls, path: Path) -> "_Store":
-        with reading(path):
-            status = path.stat()
-        return cls(path.absolute(), status.st_size, status.st_mtime_ns)
-
-    def require_unchanged(self, status: os.stat_result) -> None:
-        if (status.st_size, status.st_mtime_ns) != (self.size, self.modified):
-            raise InputError(f"{self.path}: the file changed while it was being read. Run again.")
-
-    @contextmanager
-    def hdf5(self) -> Iterator[Any]:
-        with reading(self.path), open_hdf5(self.path) as file:
-            self.require_unchanged(self.path.stat())
-            yield file
-
-    def find(self, file: Any, name: str) -> "_Dataset":
-        dataset, chunks = file[name], list[Any]()
-        if dataset.id.get_create_plist().get_nfilters():
-            raise InputError(
-                f"{self.path}: another program compressed this store. Convert the result again."
-            )
-        if len(dataset):
-            dataset.id.chunk_iter(chunks.append)
-        size = dataset.chunks[0] if len(dataset) else 1
-        sums = dataset.attrs["crc32"].tolist()
-        whole = len(chunks) == len(sums) == -(-len(dataset) // size)
-        if not whole or dataset.nbytes > self.size or dataset.dtype.kind not in "fiu":
-            raise ValueError(f"{name} is not as it was written")
-        places = [chunk.byte_offset for chunk in sorted(chunks)]
-        return _Dataset(self, name, dataset.shape, dataset.dtype, size, places, sums)
-
-
-@frozen
-class _Dataset:
-    store: _Store
-    name: str
-    shape: tuple[int, ...]
-    dtype: Any
-    chunk_rows: int
-    places: list[int]  # of each chunk, in bytes
-    sums: list[int]
-
-    def read(self, start: int = 0, stop: int | None = None) -> Floats:
-        """Rows `start:stop`, after the chunks that hold them have passed their checksums."""
-        size, count = self.chunk_rows, self.shape[0]
-        start, stop, _ = slice(start, stop).indices(count)
-        first, last = (start // size, -(-stop // size)) if start < stop else (0, 0)
-        values = np.empty((min(last * size, count) - first * size, *self.shape[1:]), self.dtype)
-
-        def fill(begin: int, end: int) -> None:
-            with reading(self.store.path), self.store.path.open("rb") as file:
-                self.store.require_unchanged(os.fstat(file.fileno()))
-                for k in range(begin, end):
-                    rows = values[k * size : (k + 1) * size]
-                    file.seek(self.places[first + k])
-                    file.readinto(rows.data)
-                    if layout.checksums(rows, size) != [self.sums[first + k]]:
-                        raise ValueError(f"chunk {first + k + 1} of {self.name} fails its checksum")
-
-        parallel(fill, last - first, _CHUNKS_A_SPAN)
-        return values[start - first * size : stop - first * size]
-
-
-def _contents(store: _Store, file: Any) -> layout.Contents:
+def _contents(store: Store, file: Any) -> layout.Contents:
     path, mark = store.path, file.attrs.get("format")
     if not isinstance(mark, bytes | str) or text_of(mark) != layout.FORMAT:
         known = {"VTKHDF": ".vtkhdf", "ENS_MAA": ".med", "time_whole": ".exo"}
