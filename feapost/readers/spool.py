@@ -29,6 +29,16 @@ _spools: weakref.WeakValueDictionary[int, "_Spool"] = weakref.WeakValueDictionar
 _arrays: weakref.WeakValueDictionary[tuple[int, str], Ints] = weakref.WeakValueDictionary()
 
 
+def _after_fork() -> None:
+    """The child lacks the thread that may have been writing a set, and would free the lock."""
+    global _lock
+    _lock = threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
 def kept(records: Records, path: Path) -> Records:
     """The same set of the file `path`. Let go of `records`, which may be all that holds it."""
     count = len(records.node_ids)

@@ -3,6 +3,7 @@
 import errno
 import gc
 import io
+import multiprocessing
 import os
 import tempfile
 import tracemalloc
@@ -57,6 +58,25 @@ def test_sets_that_are_let_go_make_room_and_close_the_file():
     del sets
     gc.collect()
     assert file.closed
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_that_is_forked_while_a_set_is_written_has_a_file_of_its_own():
+    sets = [one(scale) for scale in range(3)]
+
+    def in_child():
+        np.testing.assert_array_equal(one(7).read(0, 50), 7 * STRESS)
+        np.testing.assert_array_equal(sets[2].read(0, 50), 2 * STRESS)
+
+    child = multiprocessing.get_context("fork").Process(target=in_child)
+    with spool._lock:
+        child.start()
+    sets.append(one(3))
+    child.join(20)
+    child.kill()
+    assert child.exitcode == 0
+    np.testing.assert_array_equal(sets[3].read(0, 50), 3 * STRESS)
 
 
 def test_a_full_temporary_folder_is_a_clear_error(monkeypatch):
