@@ -6,7 +6,7 @@ import numpy as np
 
 from feapost.core.criteria.protocol import PathCriterion, path_criterion
 from feapost.core.pair.driver import part_of
-from feapost.core.pair.fields import FieldKernel, capped_factor, only
+from feapost.core.pair.fields import FieldKernel, capped_factor, only, pair_field_names
 from feapost.core.pair.moving import aligned_rows
 from feapost.model.arrays import Fields, Floats, Ints
 from feapost.model.criteria import CRITERIA
@@ -147,6 +147,11 @@ def _of_worst_pairs(
     search = PairSearch(strength, method, reduction.residual_stress, len(cases))
     selected = method.selected(strength)
     governing = [n for n in selected if CRITERIA[n].governs and not CRITERIA[n].whole_path]
+    # The fields that come from another pair than Gough–Pollard's. None of them needs a plane.
+    owned = {"birger": [name for name in pair_field_names(strength, method) if "birger" in name]}
+    owned |= {name: [factor_of(name)] for name in ("static", "mises_range") if name in selected}
+    others = [name for names in owned.values() for name in names]
+    planeless = FieldKernel(strength, method, reduction.residual_stress, False, others)
 
     def work(rows: slice) -> Fields:
         stack, own = _stacked(cases, rows), reduction_of(reduction, rows)
@@ -156,16 +161,17 @@ def _of_worst_pairs(
         if path.unusable.any():
             _only_missing(list(stack), path.unusable, rows.start)
 
-        def assess(pair: Ints) -> Fields:
-            return kernel.named(kernel(*tensors_of(stack, pair), k_sigma, k_tau))
-
         pairs = dict(zip(("birger", "gough_pollard"), search(path, k_sigma, k_tau), strict=True))
-        fields = assess(pairs["gough_pollard"])
-        fields |= {name: x for name, x in assess(pairs["birger"]).items() if "birger" in name}
         for name, principal in (("static", strength.brittle), ("mises_range", False)):
             if name in selected:
                 pairs[name] = path.principal_extremes() if principal else path.mises_extremes
-                fields[factor_of(name)] = assess(pairs[name])[factor_of(name)]
+        first, second = tensors_of(stack, [pairs[name] for name in ("gough_pollard", *owned)])
+        fields = kernel.named(kernel(first[0], second[0], k_sigma, k_tau))
+        # The other criteria's pairs in one call, which costs as much as a thousand pairs.
+        k = (np.tile(k, len(owned)) if len(k) > 1 else k for k in (k_sigma, k_tau))
+        rest = planeless.named(planeless(first[1:].reshape(-1, 6), second[1:].reshape(-1, 6), *k))
+        for place, names in enumerate(owned.values()):
+            fields |= {name: rest[name].reshape(len(owned), -1)[place] for name in names}
 
         worst = pairs["birger"]
         if governing:

@@ -3,7 +3,7 @@
 Of pairs that are equally bad it is the first, in the order (1, 2), (1, 3), …, (2, 3), …
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -98,13 +98,15 @@ def _search(
                                 worst[at], chosen[criterion, first + lane] = own, pair
 
 
-def tensors_of(stress: Floats, pairs: Ints) -> tuple[Floats, Floats]:
-    """From (c, n, 6) stresses, each node's two tensors by its row of the (n, 2) `pairs`."""
-    nodes = np.arange(len(pairs), dtype=np.uint32)
-    out = np.empty((2, 6 * len(pairs)))
-    each = np.stack([nodes, nodes], axis=1)
-    _gather(flat(stress, np.float64), len(pairs), 0, np.ascontiguousarray(pairs), each, out)
-    return out[0].reshape(-1, 6), out[1].reshape(-1, 6)
+def tensors_of(stress: Floats, pairs: Sequence[Ints]) -> Floats:
+    """From (c, n, 6) stresses, (2, m, n, 6): each node's tensors by m arrays of (n, 2) cases."""
+    nodes = stress.shape[1]
+    out, each = np.empty((2, len(pairs), nodes, 6)), np.empty((len(pairs), nodes, 2), np.uint32)
+    each[..., 0] = np.arange(nodes)
+    each[..., 1] = np.arange(len(pairs) * nodes).reshape(len(pairs), nodes)
+    listed = np.concatenate(pairs), each.reshape(-1, 2)
+    _gather(flat(stress, np.float64), nodes, 0, *listed, out.reshape(2, -1))
+    return out
 
 
 class _EveryPair:
