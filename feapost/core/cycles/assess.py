@@ -19,7 +19,7 @@ from feapost.runtime.threads import parallel, thread_count
 
 _PAIR_SPAN = 1 << 17
 _PATH_SPAN = 31 * 64  # not a power of two, or a node's cases would share one set of the cache
-_TENSORS_IN_A_SPAN = 3 << 16  # so that a long cycle stays in the cache too
+_TENSORS_IN_A_SPAN = 3 << 14, 3 << 16  # the most is so that a long cycle stays in the cache too
 
 
 def objections(strength: Strength, method: Method) -> list[str]:
@@ -188,5 +188,10 @@ def _of_worst_pairs(
             values[path.unusable] = np.nan
         return only(fields, wanted)
 
-    blocks = _TENSORS_IN_A_SPAN // (64 * len(cases)) | 1
-    return fields_by_span(work, len(cases[0]), min(_PATH_SPAN, 64 * blocks))
+    return fields_by_span(work, len(cases[0]), _search_span(len(cases)))
+
+
+def _search_span(cases: int) -> int:
+    """As `_PATH_SPAN`, but longer for few cases, where the calls would take most of the time."""
+    least, most = (tensors // (64 * cases) for tensors in _TENSORS_IN_A_SPAN)
+    return 64 * (min(max(_PATH_SPAN // 64, least), most, 127) | 1)
