@@ -40,7 +40,7 @@ from feapost.runtime.jit import inline, kernel
 # The most that a tensor of norm 1 has of mean normal stress, and of von Mises intensity.
 _MOST_Q, _MOST_V = 1 / ROOT3, math.sqrt(1.5)
 _SIDE, _BOTH_SIDES = 14 * BLOCK, 28 * BLOCK
-_WIDEST = 0.4  # of its size: the planes of a wider cell vary too much to be worth following
+_WIDEST = 0.25  # of its size: the planes of a wider cell vary too much to be worth following
 
 
 @inline

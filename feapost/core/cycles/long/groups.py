@@ -22,7 +22,7 @@ CENTRE, AXIS, REST, RADIUS, REACH, SIZE, _CUT = 0, 6, 12, 13, 14, 15, 16
 # Its `links`: where its members are, its first half (0 until it is split), the case next to C, and
 # those at the two ends. Equal cases count as the first of them, whose TWIN is the second.
 FIRST, COUNT, HALF, MIDDLE, TWIN, _ENDS = range(6)
-_SAMPLE = 12
+_SAMPLE = 5
 
 
 class Groups(NamedTuple):
