@@ -148,7 +148,8 @@ def _of_worst_pairs(
     selected = method.selected(strength)
     governing = [n for n in selected if CRITERIA[n].governs and not CRITERIA[n].whole_path]
     # The fields that come from another pair than Gough–Pollard's. None of them needs a plane.
-    owned = {"birger": [name for name in pair_field_names(strength, method) if "birger" in name]}
+    of_birger = [Named(name) for name in pair_field_names(strength, method) if "birger" in name]
+    owned: dict[str, Sequence[FieldName]] = {"birger": of_birger}
     owned |= {name: [factor_of(name)] for name in ("static", "mises_range") if name in selected}
     others = [name for names in owned.values() for name in names]
     planeless = FieldKernel(strength, method, reduction.residual_stress, False, others)
