@@ -49,7 +49,7 @@ def _may_fork() -> bool:
 def interpreter(serve: Serve, answers: Any = subprocess.PIPE, log: Any = subprocess.DEVNULL) -> Any:
     """A child that is a new interpreter. What its libraries print goes to `log`."""
     process: Any = subprocess.Popen(
-        [sys.executable, "-P", "-c", _START],
+        [sys.executable, *["-O"] * sys.flags.optimize, "-P", "-c", _START],
         stdin=subprocess.PIPE,
         stdout=answers,
         stderr=log,

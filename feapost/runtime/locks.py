@@ -13,17 +13,21 @@ from pathlib import Path
 _SECONDS_FOR_A_TURN = 5.0  # renaming takes far less, so a longer lock is another program's
 
 
-def _lock(descriptor: int, seconds: float) -> bool:
-    """False if another holds the lock for all of `seconds`."""
+def _lock(descriptor: int, seconds: float, inherited: bool = True) -> bool:
+    """False if another holds the lock for all of `seconds`.
+
+    One that is not `inherited` by a forked child does not keep threads apart either.
+    """
     if sys.platform == "win32":
         return True
     import fcntl
 
+    take = fcntl.flock if inherited else fcntl.lockf
     deadline = time.monotonic() + seconds
     while True:
         try:
             with contextlib.suppress(BlockingIOError):
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                take(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 return True
         except OSError:
             return True
@@ -52,7 +56,7 @@ def one_at_a_time(path: Path, seconds: float) -> Iterator[None]:
     """Wait up to `seconds` for another run that is in the same block, to spare doing its work."""
     with contextlib.ExitStack() as held:
         with contextlib.suppress(OSError):
-            _lock(held.enter_context(path.open("wb")).fileno(), seconds)
+            _lock(held.enter_context(path.open("wb")).fileno(), seconds, inherited=False)
         try:
             yield
         finally:

@@ -1,6 +1,7 @@
 """Kernels: their arguments, the processes that compile them, and the cache under stress."""
 
 import os
+import signal
 import subprocess
 import sys
 import textwrap
@@ -18,6 +19,7 @@ def python(code, **environment):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        start_new_session=True,
     )
 
 
@@ -168,10 +170,10 @@ def test_where_no_other_process_can_compile_it_this_one_does_and_says_so(small_k
 
 def test_a_compiling_process_that_has_ended_is_replaced(small_kernel):
     code = """
-        import os, driver
-        from feapost.runtime.kernels import workers
+        import driver
+        from feapost.runtime.kernels import running
         print(driver.double(1))
-        workers._pool(os.getpid())._idle[0].kill()
+        running._pool()._idle[0].kill()
         print(driver.double(1.5))
     """
     assert printed(code) == ["2", "3.0"]
@@ -182,3 +184,108 @@ def test_a_symbol_that_the_system_lacks_is_an_error_and_no_crash():
 
     with pytest.raises(LookupError, match="no_such_function"):
         load("entry", b"", ["memset", "no_such_function"])
+
+
+REACHING = """
+import layout
+from layout import DEFAULT, Real, helper
+from feapost.runtime.jit import stage
+
+@stage
+def part(x, y=DEFAULT):
+    return Real(x) + layout.ROW + helper(y)
+"""
+LAYOUT = """
+from numpy import float32 as Real
+DEFAULT, ROW, STEP = 1, 2, 3
+def helper(x):
+    return helper(x - STEP) if x > 0 else 4
+"""
+
+
+@pytest.mark.parametrize(
+    "edit", ["float32 float64", "1, 7,", "2, 7,", "3\n 7\n", "else else-", "unrelated unrelated"]
+)
+def test_the_key_follows_all_that_a_function_reaches_in_another_file(edit, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "reaching.py").write_text(REACHING)
+    old, new = edit.split(" ")
+    parts = []
+    for text in (LAYOUT, LAYOUT.replace(old, new)):
+        (tmp_path / "layout.py").write_text(text)
+        parts.append(__import__("reaching").part)
+        del sys.modules["reaching"], sys.modules["layout"]
+    assert (parts[0].digest == parts[1].digest) == (old == new)
+    assert type(parts[0])(parts[0].function, "inline").digest != parts[0].digest
+
+
+def test_code_that_was_edited_after_its_import_is_not_stored_under_the_new_name(small_kernel):
+    code = """
+        import pathlib, driver
+        source = pathlib.Path("formula.py")
+        source.write_text(source.read_text().replace("2 * x", "3 * x"))
+        print(driver.double(21))
+    """
+    assert python(code).communicate(timeout=300)[0].strip() == "42"
+    assert small_kernel()[0] == "63"
+
+
+def test_python_without_docstrings_and_with_numba_switched_off_compiles_apart(small_kernel):
+    Path("formula.py").write_text(Path("formula.py").read_text().replace(":\n", ":\n    'Doc.'\n"))
+    code = "import driver; print(driver.double(4))"
+    assert printed(code, PYTHONOPTIMIZE="2", NUMBA_DISABLE_JIT="1") == ["8"]
+
+
+WHILE_COMPILING = """
+    import os, signal, sys, threading, time, driver
+    from feapost.runtime.kernels import running
+    running._in_background(running._quietly, lambda: driver.double(1))
+    while not any(pool._all for pool in list(running._pools.values())):
+        time.sleep(0.01)
+"""
+posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs fork and process groups")
+
+
+@posix
+def test_an_end_while_compiling_is_quiet_and_leaves_nothing(small_kernel):
+    program = python(WHILE_COMPILING + "    sys.exit(2)")
+    assert (program.communicate(timeout=300), program.returncode) == (("", ""), 2)
+    assert not list(Path("cache").iterdir())
+    with pytest.raises(ProcessLookupError):
+        os.killpg(program.pid, 0)
+
+
+@posix
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_that_the_program_survives_does_not_spoil_the_compiling(small_kernel, number):
+    code = f"""
+    signal.signal({number:d}, lambda *_: None)
+    os.killpg(0, {number:d})
+    print(driver.double(4), "numba" in sys.modules)
+    """
+    assert printed(WHILE_COMPILING + code) == ["8", "False"]
+
+
+@posix
+def test_a_child_forked_while_compiling_does_not_wait_for_its_own_lock(small_kernel):
+    code = """
+    from feapost.runtime.kernels import cache
+    cache._SECONDS_TO_WAIT = 1e9
+    if not os.fork():
+        signal.alarm(100)
+        print(driver.double(4))
+        sys.exit()
+    print(os.wait()[1], driver.double(5))
+    """
+    assert printed(WHILE_COMPILING + code, PYTHONWARNINGS="ignore") == ["8", "0", "10"]
+
+
+def test_threads_that_call_one_cold_kernel_share_one_compiling(small_kernel):
+    code = """
+        import driver
+        from concurrent.futures import ThreadPoolExecutor
+        from feapost.runtime.kernels import running
+        print(sum(ThreadPoolExecutor(8).map(driver.double, range(8))), len(running._pool()._all))
+    """
+    assert printed(code) == ["56", "1"]

@@ -171,6 +171,8 @@ def serve() -> None:
     Only the main thread reads, between calls. On Windows, a read of standard input that waits in
     another thread hangs the import of NumPy's and SciPy's libraries.
     """
+    from feapost.runtime.kernels.running import stop_compiling
+
     answers = _Answers()
     log.addHandler(answers)
     log.setLevel(logging.INFO)
@@ -181,4 +183,7 @@ def serve() -> None:
         while True:
             answers.emit(pickle.load(sys.stdin.buffer)())
     finally:
-        os._exit(1)
+        try:
+            stop_compiling()
+        finally:
+            os._exit(1)

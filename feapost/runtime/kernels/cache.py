@@ -50,7 +50,8 @@ class Code(NamedTuple):
 @cache
 def _compiler_digests() -> list[bytes]:
     here = Path(__file__).parent
-    return [source_digest(str(here / f"{name}.py")) for name in ("cache", "compiler", "objects")]
+    names = "../jit", "arguments", "cache", "compiler", "machine", "objects"
+    return [source_digest(str(here / f"{name}.py")) for name in names]
 
 
 def cache_folder() -> Path:

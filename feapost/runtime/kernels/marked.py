@@ -1,15 +1,17 @@
 """A function that is marked for compiling, and a digest of all that its machine code depends on."""
 
 import hashlib
+import sys
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, Literal
 
 import numpy as np
 
 Role = Literal["kernel", "inline", "stage", "intrinsic"]
+_LIBRARIES = sys.stdlib_module_names | {"numpy"}
 
 
 @cache
@@ -27,23 +29,13 @@ class Marked:
 
     def names(self) -> dict[str, Any]:
         """What the function uses of its module."""
-        known = self.function.__globals__
-        used = _names_in(self.function.__code__)
-        return {name: known[name] for name in used if known.get(name, self) is not self}
+        used = _used(self.function.__globals__, self.function.__code__)
+        return {name: value for name, value in used.items() if value is not self}
 
     @cached_property
     def digest(self) -> bytes:
-        """Of its source, and of the sources and constants that it reaches."""
-        whole = hashlib.sha256(source_digest(self.function.__code__.co_filename))
-        whole.update(self.name.encode())
-        for value in self.names().values():
-            if isinstance(value, Marked):
-                whole.update(value.digest)
-            elif isinstance(value, np.ndarray | np.generic | int | float | tuple):
-                whole.update(repr(_plain(value)).encode())
-            elif isinstance(value, type):
-                whole.update(repr(getattr(value, "_fields", ())).encode())
-        return whole.digest()
+        """Of its role and code, and of the code and constants that it reaches."""
+        return hashlib.sha256(repr([self.role, _of_function(self.function, ())]).encode()).digest()
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
@@ -53,10 +45,41 @@ def _names_in(code: CodeType) -> Iterator[str]:
             yield from _names_in(constant)
 
 
-def _plain(value: Any) -> Any:
-    """A constant whose `repr` does not depend on NumPy's print options."""
-    if isinstance(value, tuple):
-        return [_plain(each) for each in value]
+def _used(known: dict[str, Any], code: CodeType) -> dict[str, Any]:
+    return {name: known[name] for name in _names_in(code) if name in known}
+
+
+def _of_function(function: Any, within: tuple[Any, ...]) -> Any:
+    """The file alone would not do: it may have been edited since it was imported."""
+    code = function.__code__
+    cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
+    reached = code, function.__defaults__, cells, *_used(function.__globals__, code).values()
+    return source_digest(code.co_filename), _plain(reached, (*within, function))
+
+
+def _plain(value: Any, within: tuple[Any, ...]) -> Any:
+    """Something whose `repr` is the same in every process, whatever NumPy's print options.
+
+    `within` has the functions and modules that led to the value, from the marked function on.
+    """
+    if isinstance(value, Marked):
+        return None if value.function in within else value.digest
     if isinstance(value, np.generic | np.ndarray):
         return value.dtype.str, value.shape, value.tobytes()
-    return value
+    if isinstance(value, int | float | str | bytes):
+        return value
+    if isinstance(value, tuple):
+        return [_plain(each, within) for each in value]
+    if isinstance(value, CodeType):
+        return value.co_name, value.co_code, value.co_names, _plain(value.co_consts, within)
+    if isinstance(value, type):
+        return value.__module__, value.__qualname__, getattr(value, "_fields", ())
+    if isinstance(value, FunctionType | ModuleType) and value not in within:
+        home = value.__name__ if isinstance(value, ModuleType) else value.__module__
+        if home.partition(".")[0] in _LIBRARIES:
+            return home, value.__name__
+        if isinstance(value, FunctionType):
+            return _of_function(value, within)
+        user = next(each for each in reversed(within) if isinstance(each, FunctionType))
+        return _plain(tuple(_used(vars(value), user.__code__).values()), (*within, value))
+    return None

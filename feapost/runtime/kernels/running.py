@@ -1,14 +1,15 @@
 """Calling a kernel: its machine code is loaded, and compiled first if the cache lacks it."""
 
+import atexit
 import contextlib
 import ctypes
 import os
 import struct
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from feapost.runtime.kernels import machine
 from feapost.runtime.kernels.arguments import Kinds, describe, packing
@@ -17,25 +18,45 @@ from feapost.runtime.kernels.marked import Marked, Role
 from feapost.runtime.progress import log
 from feapost.runtime.threads import thread_count
 
+if TYPE_CHECKING:
+    from feapost.runtime.kernels.workers import Pool
+
 Call = Callable[[tuple[Any, ...], list[Any]], Any]  # of the arguments, and of their words
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_char_p, ctypes.c_char_p)  # releases the GIL
+_SECONDS_TO_UNWIND = 0.5
 
 _lock = threading.RLock()
 _ordered: dict[str, Future[Code]] = {}
 _addresses: dict[str, int] = {}
 _rehearsals: list[Callable[[], object]] = []
+_threads: list[threading.Thread] = []
+_pools: dict[int, "Pool"] = {}  # by process: a forked child must not use its parent's pipes
+_ending = threading.Event()
 
 
 def _after_fork() -> None:
-    """The child has none of the threads that would finish an order or free the lock."""
-    global _lock
-    _lock = threading.RLock()
+    """The child has none of the threads that would finish an order."""
     _ordered.clear()
+    _lock.release()
 
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_after_fork)
+if hasattr(os, "register_at_fork"):  # with the lock, no thread is half-way through LLVM
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_after_fork
+    )
+
+
+@atexit.register
+def stop_compiling() -> None:
+    """For a program that ends: its processes go, and its threads remove their lock files."""
+    with _lock:
+        _ending.set()
+    if pool := _pools.get(os.getpid()):
+        pool.close()
+    deadline = time.monotonic() + _SECONDS_TO_UNWIND
+    for thread in _threads:
+        thread.join(max(deadline - time.monotonic(), 0))
 
 
 def rehearse_if_cold(*works: Callable[[], object]) -> None:
@@ -50,11 +71,21 @@ def _quietly(work: Callable[[], object]) -> None:
         work()
 
 
-@cache
-def _start_compiling() -> None:
-    log.info("Compiling for this processor. That is done once; later runs start at once.")
-    for work in _rehearsals:
-        threading.Thread(target=_quietly, args=[work], daemon=True).start()
+def _in_background(work: Callable[..., None], *arguments: object) -> None:
+    thread = threading.Thread(target=work, args=arguments, daemon=True)
+    thread.start()
+    _threads.append(thread)
+
+
+def _pool() -> "Pool":
+    if os.getpid() not in _pools:
+        from feapost.runtime.kernels.workers import Pool
+
+        _pools[os.getpid()] = Pool()
+        log.info("Compiling for this processor. That is done once; later runs start at once.")
+        for work in _rehearsals:
+            _in_background(_quietly, work)
+    return _pools[os.getpid()]
 
 
 def _order(unit: Unit) -> Future[Code]:
@@ -63,12 +94,13 @@ def _order(unit: Unit) -> Future[Code]:
         symbol = unit.symbol
         if symbol not in _ordered:
             future: Future[Code] = Future()
-            _ordered[symbol] = future
             if code := stored(symbol):
                 _deliver(future, code)
+            elif _ending.is_set():
+                raise RuntimeError("the program is ending")
             else:
-                _start_compiling()
-                threading.Thread(target=_compile, args=(unit, future), daemon=True).start()
+                _in_background(_compile, unit, future, _pool())
+            _ordered[symbol] = future  # last, or after Ctrl-C the next call would wait for ever
         return _ordered[symbol]
 
 
@@ -78,11 +110,9 @@ def _deliver(future: Future[Code], code: Code) -> None:
     future.set_result(code)
 
 
-def _compile(unit: Unit, future: Future[Code]) -> None:
+def _compile(unit: Unit, future: Future[Code], pool: "Pool") -> None:
     try:
-        from feapost.runtime.kernels.workers import compile_apart
-
-        _deliver(future, stored_or_made(unit.symbol, lambda: compile_apart(unit)))
+        _deliver(future, stored_or_made(unit.symbol, lambda: pool.compiled(unit)))
     except BaseException as error:
         future.set_exception(error)
 
@@ -128,6 +158,8 @@ def _prepared(unit: Unit) -> Call:
     try:
         return _in_machine_code(unit)
     except Exception as error:
+        if _ending.is_set() and threading.current_thread().daemon:
+            raise  # nobody waits for this thread's work
         log.warning(
             f"The kernel {unit.kernel.name} is compiled again in every run, which is slow. "
             f"Please report the cause: {error}"

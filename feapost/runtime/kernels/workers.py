@@ -4,14 +4,13 @@ numba compiles under one lock, so only processes can share the work. It also opt
 function on its own, which a process of ours can switch off without touching the user's numba.
 """
 
-import atexit
 import contextlib
 import gc
 import os
 import pickle
+import signal
 import sys
 import threading
-from functools import cache
 from typing import Any, BinaryIO
 
 from feapost.runtime.children import interpreter
@@ -28,7 +27,7 @@ class CompileError(Exception):
 
 def _serve(requests: BinaryIO, answers: BinaryIO) -> None:
     gc.disable()  # compiling makes many objects and little garbage
-    os.environ["NUMBA_OPT"] = "0"
+    os.environ.update(NUMBA_OPT="0", NUMBA_DISABLE_JIT="0")
     # numba imports SciPy, if it can, for linear algebra that no kernel uses.
     sys.modules["scipy"] = None  # type: ignore[assignment]
     import numba
@@ -54,35 +53,44 @@ def _serve(requests: BinaryIO, answers: BinaryIO) -> None:
         answers.flush()
 
 
-class _Pool:
+class Pool:
     def __init__(self) -> None:
         self._turns = threading.Semaphore(min(core_count(), _MOST))
         self._idle: list[Any] = []
         self._all: list[Any] = []
-        self._owner = os.getpid()
-        atexit.register(self._close)
+        self._starting, self._closed = threading.Lock(), False
 
-    def _close(self) -> None:
-        if os.getpid() == self._owner:
-            for worker in list(self._all):
-                self._dismiss(worker)
+    def close(self) -> None:
+        with self._starting:
+            self._closed = True
+        for worker in list(self._all):
+            self._dismiss(worker)
+
+    def _start(self) -> Any:
+        """It inherits this thread's deafness to the signals that go to a whole process group. If
+        they ended it, the caller would take that for a failure and compile the slow way."""
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+        with self._starting:
+            if self._closed:
+                raise CompileError("the program is ending")
+            self._all.append(worker := interpreter(_serve))
+        return worker
 
     def _dismiss(self, worker: Any) -> None:
         worker.kill()
         worker.wait()
-        with contextlib.suppress(OSError, ValueError):
-            self._all.remove(worker)
-            worker.stdin.close()
-            worker.stdout.close()
+        for tidy in (worker.stdin.close, worker.stdout.close, lambda: self._all.remove(worker)):
+            with contextlib.suppress(OSError, ValueError):
+                tidy()
 
-    def answer(self, request: bytes) -> Code | str:
+    def _answer(self, request: bytes) -> Code | str:
         with self._turns:
             while True:
                 try:
                     worker, fresh = self._idle.pop(), False
                 except IndexError:
-                    worker, fresh = interpreter(_serve), True
-                    self._all.append(worker)
+                    worker, fresh = self._start(), True
                 try:
                     pickle.dump(request, worker.stdin)
                     worker.stdin.flush()
@@ -95,21 +103,14 @@ class _Pool:
                     self._idle.append(worker)
                     return answer
 
-
-@cache
-def _pool(process: int) -> _Pool:
-    """`process` is in the cache's key because a forked child must not share its parent's."""
-    return _Pool()
-
-
-def compile_apart(unit: Unit) -> Code:
-    """Waits for a free process, and for its answer."""
-    try:
-        answer = _pool(os.getpid()).answer(pickle.dumps(unit))
-    except (OSError, TypeError, AttributeError, pickle.PicklingError) as error:
-        answer = str(error)
-    if isinstance(answer, str):
-        raise CompileError(answer)
-    if answer.symbol != unit.symbol:
-        raise CompileError("its source has changed since it was imported")
-    return answer
+    def compiled(self, unit: Unit) -> Code:
+        """Waits for a free process, and for its answer. Call it on a thread made for that."""
+        try:
+            answer = self._answer(pickle.dumps(unit))
+        except (OSError, TypeError, AttributeError, pickle.PicklingError) as error:
+            answer = str(error)
+        if isinstance(answer, str):
+            raise CompileError(answer)
+        if answer.symbol != unit.symbol:
+            raise CompileError("its source has changed since it was imported")
+        return answer
