@@ -4,6 +4,7 @@ The words, eight bytes each, are the parameters of numba's calling convention in
 is two null pointers, its size, item size and address, its shape and its strides.
 """
 
+import ctypes
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,9 @@ LETTERS = {dtype: letter for letter, dtype in DTYPES.items()}
 _NUMBERS: dict[type, str] = {bool: "?", int: "q", float: "d"}
 _NUMBERS |= {np.dtype(code).type: LETTERS[np.dtype(code)] for code in [*DTYPES, "l", "L"]}
 
+# An array's address is the first member of its C struct. `ctypes.data` takes five times as long.
+_DATA, _word_at = object.__basicsize__, ctypes.c_size_t.from_address
+
 
 def describe(values: tuple[Any, ...], words: list[Any]) -> Kinds:
     """The kinds of `values`. Their words are appended to `words`."""
@@ -32,7 +36,7 @@ def describe(values: tuple[Any, ...], words: list[Any]) -> Kinds:
         elif isinstance(value, np.ndarray) and (letter := LETTERS.get(value.dtype)):
             flags = value.flags
             layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-            words += (0, 0, value.size, value.itemsize, value.ctypes.data)
+            words += (0, 0, value.size, value.itemsize, _word_at(id(value) + _DATA).value)
             words += value.shape + value.strides
             kinds.append((ARRAY, letter, value.ndim, layout, flags.writeable))
         elif isinstance(value, tuple):
