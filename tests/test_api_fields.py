@@ -39,6 +39,25 @@ def test_each_field_alone_is_that_of_the_full_result(count, keys):
     assert str(error.value).split("can give: ")[1].rstrip(".").split(", ") == list(full)
 
 
+@pytest.mark.parametrize("mean_stress", ["mean", "peak"])
+@pytest.mark.parametrize("criteria", [None, ["static"], ["birger", "mises_range"]])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        {"behaviour": "brittle", "compressive_strength": 2400, "psi_sigma": 0.3, "psi_tau": 0.2},
+        {"diagram": "gerber"},
+    ],
+)
+def test_so_it_is_for_a_brittle_material_and_a_curved_diagram(kind, criteria, mean_stress):
+    strengths = {"yield_strength": 600, "ultimate_strength": 800}
+    material = feapost.Material(fatigue_limit=300, shear_fatigue_limit=200, **strengths, **kind)
+    keys = {"criteria": criteria, "mean_stress": mean_stress, "details": True}
+    for name, expected in feapost.assess(*CASES[:2], material, **keys).fields.items():
+        feapost.assess(*CASES[1:], material, **keys)  # leaves other numbers in the scratch memory
+        alone = feapost.assess(*CASES[:2], material, fields=[name], **keys)
+        assert_array_equal(alone.fields[name], expected, name)
+
+
 def test_every_selected_criterion_governs_though_its_own_factor_is_not_kept():
     criteria = ["birger", "gough_pollard", "static", "von_mises"]
     cases = CASES[:2, :64] * np.linspace([1, 0.3], [1, -1], 64).T[..., None]

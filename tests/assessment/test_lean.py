@@ -16,7 +16,7 @@ from feapost.cli import cli
 from feapost.commands.run import execute
 from feapost.settings.pipeline import load_settings
 from tests.conftest import ROOT
-from tests.support import command, summary_at
+from tests.support import command, strip, summary_at, write_frd
 from tests.test_traps import CASES, TRAPS
 
 VERDICTS = {"summary": "s.json", "junit": "j.xml", "markdown": "m.md"}
@@ -31,6 +31,10 @@ VARIANTS = {
     "scope": ("shaft", {"scope": {"exclude": [{"box": LEFT}], "surface_only": True}}),
     "region": ("shaft", {"region": [{"name": "a", "box": RIGHT, "factors": {"k_sigma": 1.3}}]}),
     "extras": ("shaft", {"output": {"fields": ["partial_factors", "zero_planes", "tensors"]}}),
+    "peak": ("shaft", {"method": {"mean_stress": "peak"}}),
+    "brittle": ("shaft", {"material": {"behaviour": "brittle", "compressive_strength": 2000}}),
+    "curved": ("shaft_gost", {"material": {"diagram": "gerber"}}),
+    "preload": ("shaft", {"cases": {"preload": f"{ROOT}/sample_meshes/shaft/shaft.frd@2"}}),
     "distance": ("notched_bar", {"method": {"critical_distance": 0.5}}),
 }
 SAMPLES = {path.stem: (path.stem, {}) for path in sorted(ROOT.glob("pipelines/*.toml"))}
@@ -114,6 +118,45 @@ def test_a_trap_ends_alike(case, request, lean_runs, tmp_path, monkeypatch):
 def test_an_output_with_fields_gets_all(bar, lean_runs, flag, name):
     command("run", "bar.frd", "-m", "steel.toml", "--summary", "s.json", flag, name)
     assert not lean_runs
+
+
+DUTY = """
+[[duty]]
+name = "reversed"
+cycles = 2e5
+max = "bar.frd@1"
+min = "bar.frd@2"
+
+[[duty]]
+name = "pulsating"
+cycles = 5e7
+max = "pulsating.frd@1"
+min = "pulsating.frd@2"
+
+[material]
+name = "steel-45"
+
+[[region]]
+name = "end"
+box = [2.5, 0, 0, 4, 1, 1]
+factors = { surface = 0.5 }
+
+[gate]
+max_damage = 1
+"""
+
+
+def test_duty_blocks_with_a_region_end_alike(bar, lean_runs):
+    write_frd("pulsating.frd", strip(4), 1.5 * bar[::-1], 0 * bar)
+    Path("p.toml").write_text(DUTY)
+    settings = load_settings(Path("p.toml"), {})
+    outputs = {key: Path(file).absolute() for key, file in VERDICTS.items()}
+    full = execute(replace(settings, outputs=outputs))
+    assert len(np.unique(full.fields["duty_block"])) == 2
+    expected = verdicts()
+    execute(replace(settings, outputs=outputs), returns_fields=False)
+    assert lean_runs
+    assert verdicts() == expected
 
 
 def test_a_program_gets_every_field_without_contours(bar):

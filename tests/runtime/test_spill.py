@@ -7,12 +7,15 @@ import os
 import re
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import feapost
+from feapost.cli import cli
 from feapost.model import arrays
 from feapost.model.numbers import worst_row
 from feapost.runtime import array_file, spill
@@ -65,6 +68,35 @@ def test_the_outputs_are_the_same_bytes(samples, tmp_path, monkeypatch, large, f
     assert written("out") == expected
     assert len(folders) >= 8
     assert set(folders) == {tmp_path / "out"}
+
+
+@pytest.mark.parametrize(
+    "pipeline",
+    [
+        "axle --cycles out/c.csv",
+        "crank",
+        "shaft_gost",
+        "notched_bar --critical-distance 0.5",
+        "shaft --overload amplitude",
+    ],
+)
+def test_every_output_of_a_pipeline_is_the_same(pipelines, tmp_path, monkeypatch, large, pipeline):
+    monkeypatch.chdir(tmp_path)
+    name, *flags = pipeline.split()
+    flags += ["-o", "out/a.vtu", "--csv", "out/a.csv", "--report", "out/a.html"]
+    flags += ["--markdown", "out/a.md", "--summary", "out/a.json"]
+    arguments = ["run", str(pipelines / f"{name}.toml"), "--chunk-size", "500", *flags]
+
+    def ending():
+        status = CliRunner().invoke(cli, arguments).exit_code
+        timeless = partial(re.sub, rb"\d\d:\d\d UTC|\d{4}-\d\d-\d\d", b"")
+        return status, {name: hash(timeless(data)) for name, data in written("out").items()}
+
+    expected = ending()
+    assert expected[0] < 2
+    folders = large()
+    assert ending() == expected
+    assert folders
 
 
 def test_the_folder_need_not_exist_yet(bar, tmp_path, large):
