@@ -2,7 +2,6 @@
 
 import re
 import struct
-from typing import Any
 
 from feapost.runtime.kernels.machine import llvm, target_machine
 
@@ -10,10 +9,10 @@ _PARAMETERS = {"P": "ptr", "f": "float", "d": "double"}
 _PARAMETERS |= {letter: f"i{8 * struct.calcsize(letter)}" for letter in "?bBhHiIqQ"}
 
 
-def _entry(symbol: str, function: Any, letters: str) -> str:
+def _entry(symbol: str, function: str, parameters: str, letters: str) -> str:
     """A function that passes the words on to numba's, after its result and its exception."""
     expected = [_PARAMETERS[letter] for letter in letters]
-    if [str(each.type) for each in function.arguments] != ["ptr", "ptr", *expected]:
+    if re.findall(r"(?:^|, )(\S+)", parameters) != ["ptr", "ptr", *expected]:
         raise TypeError("this release of numba calls its functions in another way")
     lines = [f"define i32 @{symbol}(ptr %words, ptr %result) {{", "%exception = alloca ptr"]
     for k, kind in enumerate(expected):
@@ -21,7 +20,7 @@ def _entry(symbol: str, function: Any, letters: str) -> str:
         lines.append(f"%word{k} = load {kind}, ptr %at{k}")
     words = "".join(f", {kind} %word{k}" for k, kind in enumerate(expected))
     lines += [
-        f'%status = call i32 @"{function.name}"(ptr %result, ptr %exception{words}) noinline',
+        f'%status = call i32 @{function}(ptr %result, ptr %exception{words}) noinline',
         "%returned_none = icmp eq i32 %status, -2",
         "%failure = select i1 %returned_none, i32 0, i32 %status",
         "ret i32 %failure\n}",
@@ -31,17 +30,11 @@ def _entry(symbol: str, function: Any, letters: str) -> str:
 
 def object_file(text: str, symbol: str, letters: str, apart: list[str]) -> tuple[bytes, list[str]]:
     """The image and the symbols that it lacks. The parameters in `apart` overlap nothing else."""
-    (function,) = (
-        each
-        for each in llvm().parse_assembly(text).functions
-        if each.linkage == llvm().Linkage.external and not each.is_declaration
-    )
-    head = re.search(f"(?m)^define .*{re.escape(function.name)}.*$", text)
-    assert head
+    (head,) = re.finditer(r"(?m)^define i32 @([^(]+)\((.*)\)", text)  # its callees are "linkonce"
     marked = head[0]
     for name in apart:
         marked = re.sub(rf" (%arg\.{name}[,)])", r" noalias \1", marked)
-    text = f"{text.replace(head[0], marked)}\n{_entry(symbol, function, letters)}"
+    text = f"{text.replace(head[0], marked)}\n{_entry(symbol, head[1], head[2], letters)}"
     module = llvm().parse_assembly(text)
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != symbol and not value.name.startswith("llvm."):
