@@ -20,7 +20,7 @@ def _entry(symbol: str, function: str, parameters: str, letters: str) -> str:
         lines.append(f"%word{k} = load {kind}, ptr %at{k}")
     words = "".join(f", {kind} %word{k}" for k, kind in enumerate(expected))
     lines += [
-        f'%status = call i32 @{function}(ptr %result, ptr %exception{words}) noinline',
+        f"%status = call i32 @{function}(ptr %result, ptr %exception{words}) noinline",
         "%returned_none = icmp eq i32 %status, -2",
         "%failure = select i1 %returned_none, i32 0, i32 %status",
         "ret i32 %failure\n}",
