@@ -172,8 +172,13 @@ def test_a_compiling_process_that_has_ended_is_replaced(small_kernel):
     code = """
         import driver
         from feapost.runtime.kernels import running
+        import signal
+        if hasattr(signal, "SIGPIPE"):  # as gmsh and many scripts leave it
+            signal.signal(signal.SIGPIPE, signal.SIG_DFL)
         print(driver.double(1))
-        running._pool()._idle[0].kill()
+        idle = running._pool()._idle[0]
+        idle.kill()
+        idle.wait()
         print(driver.double(1.5))
     """
     assert printed(code) == ["2", "3.0"]

@@ -67,10 +67,6 @@ class Pool:
             self._dismiss(worker)
 
     def _start(self) -> Any:
-        """It inherits this thread's deafness to the signals that go to a whole process group. If
-        they ended it, the caller would take that for a failure and compile the slow way."""
-        if hasattr(signal, "pthread_sigmask"):
-            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
         with self._starting:
             if self._closed:
                 raise CompileError("the program is ending")
@@ -85,6 +81,13 @@ class Pool:
                 tidy()
 
     def _answer(self, request: bytes) -> Code | str:
+        if hasattr(signal, "pthread_sigmask"):
+            # A worker inherits this deafness to what is sent to a whole process group: if that
+            # ended it, the caller would compile the slow way. And SIGPIPE, from a worker that has
+            # retired, would kill a program that does not ignore it.
+            signal.pthread_sigmask(
+                signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM, signal.SIGPIPE]
+            )
         with self._turns:
             while True:
                 try:
