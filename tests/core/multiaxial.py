@@ -24,9 +24,13 @@ def used(criterion, cases, strength=None, **reduction):
     return fields["utilisation"].reshape(cases.shape[1:-1])
 
 
+def all_bent(cases):
+    return None, np.ones(cases.shape[1], bool)
+
+
 def never_straighten(monkeypatch):
     """Send paths along a line to Findley's search for whole cycles too."""
-    monkeypatch.setattr(findley, "straighten", lambda cases, tolerance, pair, bent: bent.fill(True))
+    monkeypatch.setattr(findley, "ends_and_bent", all_bent)
 
 
 def matrices(tensors):

@@ -12,12 +12,10 @@ import numpy as np
 from feapost.core.criteria.calibration import Form
 from feapost.core.criteria.findley_cycle import findley_cycle
 from feapost.core.criteria.findley_pair import findley_pair
-from feapost.core.cycles.stress_path import straighten
+from feapost.core.cycles.stress_path import ends_and_bent
 from feapost.model.arrays import Fields, Floats
 from feapost.model.fields import Named
 from feapost.model.strength import Reduction, Strength
-
-_STRAIGHT = 2e-5  # of a path's length; about the rounding of a result file's six digits
 
 
 def _fit(per_sigma: Any, per_tau: Any) -> tuple[Any, Any]:
@@ -50,10 +48,7 @@ def utilisation(cases: Floats, strength: Strength, reduction: Reduction) -> Fiel
     if len(cases) == 2:
         findley_pair(cases, weights, residual, out, normals)
     else:
-        # A path along a line is described by its two ends, and those are searched far faster.
-        pair, bent = np.empty((2, *cases.shape[1:])), np.empty(cases.shape[1], bool)
-        straighten(cases, _STRAIGHT, pair, bent)
-        pair.flags.writeable = False
+        pair, bent = ends_and_bent(cases)
         if not bent.all():
             findley_pair(pair, weights, residual, out, normals)
         if bent.any():

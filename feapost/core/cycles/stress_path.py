@@ -6,6 +6,8 @@ digits.
 
 import math
 
+import numpy as np
+
 from feapost.core.algebra.intrinsics import pick
 from feapost.core.algebra.tensor import (
     TINY,
@@ -20,6 +22,7 @@ from feapost.core.algebra.tensor import (
 from feapost.model.arrays import Floats, Mask
 from feapost.runtime.jit import inline, kernel
 
+_STRAIGHT = 2e-5  # of a path's length; about the rounding of a result file's six digits
 NOTHING = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _LARGEST = 1e30  # MPa; beyond it float32 results would overflow
 
@@ -125,3 +128,14 @@ def straighten(cases: Floats, tolerance: float, pair: Floats, bent: Mask) -> Non
                 bent[node] |= _strays(case_at(cases, t, node), one, other, tolerance)
         for component in range(6):
             pair[0, node, component], pair[1, node, component] = one[component], other[component]
+
+
+def ends_and_bent(cases: Floats) -> tuple[Floats, Mask]:
+    """The read-only (2, n, 6) ends of each node's path, and the nodes whose path is not a line.
+
+    A path along a line is described by its two ends, and those are assessed far faster.
+    """
+    pair, bent = np.empty((2, *cases.shape[1:])), np.empty(cases.shape[1], bool)
+    straighten(cases, _STRAIGHT, pair, bent)
+    pair.flags.writeable = False
+    return pair, bent

@@ -12,6 +12,7 @@ from tests.core.multiaxial import (
     IDENTITY,
     SHEAR,
     TENSION,
+    all_bent,
     awkward_pairs,
     bending_and_torsion,
     random_cycles,
@@ -67,7 +68,7 @@ KINDS = [
 @pytest.fixture(params=["two cases", "whole cycle"])
 def either_way(request, monkeypatch):
     """Turns a pair into cases that take the one kernel or the other."""
-    monkeypatch.setattr(caim, "straighten", lambda cases, tolerance, ends, bent: bent.fill(True))
+    monkeypatch.setattr(caim, "ends_and_bent", all_bent)
     return lambda cases: cases[[0, 1]] if request.param == "two cases" else cases[[0, 1, 0]]
 
 

@@ -17,7 +17,7 @@ from feapost.core.criteria.caim.cycle import caim_cycle
 from feapost.core.criteria.caim.pair import caim_pair
 from feapost.core.criteria.caim.weights import ignores_mean, objection, weight_steps, weights_of
 from feapost.core.criteria.calibration import kernel_cases
-from feapost.core.cycles.stress_path import straighten
+from feapost.core.cycles.stress_path import ends_and_bent
 from feapost.model.arrays import Fields, Floats
 from feapost.model.criteria import CRITERIA
 from feapost.model.fields import Named
@@ -26,7 +26,6 @@ from feapost.model.strength import Reduction, Strength
 __all__ = ["ignores_mean", "objection", "utilisation", "with_credit", "working"]
 
 _FIELDS = tuple(term.name for term in CRITERIA["caim"].fields)
-_STRAIGHT = 2e-5  # of a path's length; about the rounding of a result file's six digits
 
 
 def _least(strength: Strength, credit: bool) -> float:
@@ -47,10 +46,7 @@ def utilisation(
     if count == 2:
         caim_pair(cases, weights, residual, least, out)
     else:
-        # A path along a line is described by its two ends, and those are assessed far faster.
-        pair, bent = np.empty((2, nodes, 6)), np.empty(nodes, bool)
-        straighten(cases, _STRAIGHT, pair, bent)
-        pair.flags.writeable = False
+        pair, bent = ends_and_bent(cases)
         if not bent.all():
             caim_pair(pair, weights, residual, least, out)
         if bent.any():
